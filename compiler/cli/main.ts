@@ -1,0 +1,28 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { LimitError, PwlError } from "../errors.js";
+import { EXIT, type ExitCode } from "./exit.js";
+import { createProgram } from "./program.js";
+
+function report(error: unknown): ExitCode {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.couldNotRun;
+  if (error instanceof PwlError) {
+    process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
+    return error instanceof LimitError ? EXIT.limitReached : EXIT.couldNotRun;
+  }
+  const detail = error instanceof Error ? (process.env.PWL_DEBUG ? error.stack : error.message) : error;
+  process.stderr.write(`error: internal fault: ${detail}\nhint: please report it; PWL_DEBUG=1 shows where\n`);
+  return EXIT.couldNotRun;
+}
+
+process.on("uncaughtException", (error) => process.exit(report(error)));
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE") process.exit();
+  process.exit(report(new PwlError("cannot-write", `cannot write to standard output: ${error.message}`)));
+});
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  process.exitCode = report(error);
+}

@@ -1,0 +1,13 @@
+import { Command } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+
+/** Every command and its options. Each action imports its own file, so that start-up stays short. */
+export function createProgram(): Command {
+  const program = new Command("pwl")
+    .description("Compile piece-wise linear functions and ReLU networks to exact decision trees")
+    .version(manifest.version)
+    .showHelpAfterError("Add --help for usage.")
+    .exitOverride();
+
+  return program;
+}

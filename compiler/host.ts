@@ -1,0 +1,18 @@
+/** A file that can be read in pieces, since a tree may be larger than one buffer should be. */
+export interface ByteSource {
+  readonly size: number;
+  /** Up to `length` bytes from `offset`; fewer only at the end of the file. */
+  read(offset: number, length: number): Uint8Array;
+}
+
+/** All that the compiler knows of files. The core does no input or output of its own. */
+export interface Host {
+  /** The file that `path` means when the file `from` names it. */
+  resolve(from: string, path: string): string;
+  /** Throws a `PwlError` that names the file and the cause if it cannot be read. */
+  open(file: string): ByteSource;
+}
+
+export function sourceOfBytes(bytes: Uint8Array): ByteSource {
+  return { size: bytes.length, read: (offset, length) => bytes.subarray(offset, offset + length) };
+}

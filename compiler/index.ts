@@ -1,0 +1,1 @@
+export { LimitError, PwlError } from "./errors.js";

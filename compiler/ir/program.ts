@@ -1,0 +1,111 @@
+import type { TreeStore } from "../tree/store.js";
+import type { Piecewise } from "./piecewise.js";
+
+/**
+ * A piece-wise linear function as a flat list of steps over numbered scalar slots. It is plain data.
+ *
+ * The inputs are slots `0 … inDim - 1`. Control only moves forward and ends at `return` or `undefined`.
+ * Along any one path a slot is written at most once, so a search can back up without undoing anything.
+ * The arms of a choice join by writing the same slots.
+ */
+export interface Program {
+  inDim: number;
+  outDim: number;
+  slotCount: number;
+  steps: Step[];
+}
+
+/** The slots `start … start + width - 1`: a vector. */
+export interface Span {
+  start: number;
+  width: number;
+}
+
+export type Step =
+  | DenseStep
+  | SparseStep
+  | PiecewiseStep
+  | MaxStep
+  | ArgmaxStep
+  | TreeStep
+  | TestStep
+  | { op: "jump"; target: number }
+  | { op: "return"; from: Span }
+  | { op: "undefined" };
+
+/** `to = weights·from + bias`, with `weights` row by row. */
+export interface DenseStep {
+  op: "dense";
+  from: Span;
+  to: Span;
+  weights: Float64Array;
+  bias: Float64Array;
+}
+
+/** Output `i` is the sum of `weights[k]·slots[k]` for `k` from `rowStart[i]` to `rowStart[i + 1]`, plus `bias[i]`. */
+export interface SparseStep {
+  op: "sparse";
+  to: Span;
+  rowStart: Int32Array;
+  slots: Int32Array;
+  weights: Float64Array;
+  bias: Float64Array;
+}
+
+/** A scalar function on each component: one shape for all of them, or one for each. */
+export interface PiecewiseStep {
+  op: "piecewise";
+  from: Span;
+  to: Span;
+  shapes: Piecewise[];
+}
+
+/** Output `i` is the greatest of `slots[groupStart[i] … groupStart[i + 1] - 1]`. */
+export interface MaxStep {
+  op: "max";
+  to: Span;
+  groupStart: Int32Array;
+  slots: Int32Array;
+}
+
+/** The first index of the greatest component. */
+export interface ArgmaxStep {
+  op: "argmax";
+  from: Span;
+  to: Span;
+}
+
+/** A compiled tree. Where it is undefined, so is the program. */
+export interface TreeStep {
+  op: "tree";
+  from: Span;
+  to: Span;
+  tree: TreeStore;
+}
+
+/** Goes to the step `pass` if the sum of `weights[k]·slots[k]` is at most `bound`, and else to `fail`. */
+export interface TestStep {
+  op: "test";
+  slots: number[];
+  weights: number[];
+  bound: number;
+  pass: number;
+  fail: number;
+}
+
+/** The sum of `weights[k]·slots[k]`, plus `constant`. */
+export interface LinearForm {
+  slots: number[];
+  weights: number[];
+  constant: number;
+}
+
+/** Closed bounds on each input; they may be infinite or equal. */
+export interface Box {
+  lo: ArrayLike<number>;
+  hi: ArrayLike<number>;
+}
+
+export function slotsOf(span: Span): number[] {
+  return Array.from({ length: span.width }, (_, index) => span.start + index);
+}

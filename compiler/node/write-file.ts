@@ -1,0 +1,54 @@
+import { rmSync } from "node:fs";
+import { type FileHandle, open, realpath, rename, stat } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import { fileError } from "./files.js";
+
+/** Output in pieces, since it may be larger than one string or buffer holds. */
+export type Chunks = Iterable<string | Uint8Array>;
+
+/** Replaces `file` whole. On any failure, or if the process exits first, it is left as it was. */
+export async function replaceFile(file: string, chunks: Chunks, signal?: AbortSignal): Promise<void> {
+  try {
+    const existing = await stat(file).catch(() => undefined);
+    // Renaming over a device or a pipe would replace it.
+    if (existing && !existing.isFile()) return await writeChunks(await open(file, "w"), chunks, signal);
+    const target = existing ? await realpath(file) : file;
+    const draft = join(dirname(target), `.${basename(target)}.${Math.random().toString(36).slice(2)}.tmp`);
+    const discard = (): void => rmSync(draft, { force: true });
+    process.once("exit", discard);
+    try {
+      await writeChunks(await open(draft, "wx", existing?.mode), chunks, signal);
+      await rename(draft, target);
+    } finally {
+      process.off("exit", discard);
+      discard();
+    }
+  } catch (error) {
+    throw error instanceof Error && "syscall" in error ? fileError("write", file, error) : error;
+  }
+}
+
+async function writeChunks(handle: FileHandle, chunks: Chunks, signal?: AbortSignal): Promise<void> {
+  try {
+    for (const chunk of batched(chunks)) {
+      signal?.throwIfAborted();
+      await handle.writeFile(chunk);
+    }
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Joins short strings, so that each write is worth a system call. */
+export function* batched(chunks: Chunks): Generator<string | Uint8Array> {
+  let text = "";
+  for (const chunk of chunks) {
+    if (typeof chunk === "string") text += chunk;
+    if (text && (typeof chunk !== "string" || text.length >= 1 << 16)) {
+      yield text;
+      text = "";
+    }
+    if (typeof chunk !== "string") yield chunk;
+  }
+  if (text) yield text;
+}

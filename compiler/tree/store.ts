@@ -1,0 +1,155 @@
+/** A missing node: the root of a function defined nowhere, or a child where it is undefined. */
+export const NO_NODE = -1;
+
+/**
+ * A tree as plain data, which can be posted to a worker.
+ *
+ * Node `n` has `rowCount[n]` rows of `inDim + 1` numbers, `[a…, c]`, from `pages[page[n]][offset[n]]`.
+ * A terminal's row is the output `a·x + c`. A decision's row `i` holds when `a·x <= c`; the label is
+ * the sum of `2^i` over the rows that hold, and the child is `links[firstLink[n] + label]`.
+ *
+ * Numbers live in pages so that a growing tree is never copied.
+ */
+export interface TreeStore {
+  inDim: number;
+  outDim: number;
+  root: number;
+  /** Indices handed out so far. The arrays by node may be longer. */
+  size: number;
+  pages: Float64Array[];
+  /** How much of the last page is in use. */
+  pageFill: number;
+  page: Int32Array;
+  offset: Int32Array;
+  rowCount: Int32Array;
+  /** `NO_NODE` for a terminal. */
+  firstLink: Int32Array;
+  links: Int32Array;
+  linkCount: number;
+}
+
+/** The names that the source gave a function and its inputs. */
+export interface TreeNames {
+  name: string;
+  inputs: string[];
+}
+
+const LARGEST_PAGE = 1 << 17;
+
+export function createStore(inDim: number, outDim: number, capacity = 4): TreeStore {
+  return {
+    inDim,
+    outDim,
+    root: NO_NODE,
+    size: 0,
+    pages: [],
+    pageFill: 0,
+    page: new Int32Array(capacity),
+    offset: new Int32Array(capacity),
+    rowCount: new Int32Array(capacity),
+    firstLink: new Int32Array(capacity),
+    links: new Int32Array(capacity),
+    linkCount: 0,
+  };
+}
+
+export function isTerminal(store: TreeStore, node: number): boolean {
+  return store.firstLink[node] === NO_NODE;
+}
+
+export function childOf(store: TreeStore, node: number, label: number): number {
+  return store.links[store.firstLink[node] + label];
+}
+
+export function setChild(store: TreeStore, node: number, label: number, child: number): void {
+  store.links[store.firstLink[node] + label] = child;
+}
+
+/** A view of the node's rows, not a copy. */
+export function rowsOf(store: TreeStore, node: number): Float64Array {
+  const start = store.offset[node];
+  return store.pages[store.page[node]].subarray(start, start + store.rowCount[node] * (store.inDim + 1));
+}
+
+/** Copies `rows` into a new node that nothing points to yet. A decision starts with no children. */
+export function addNode(store: TreeStore, kind: "decision" | "terminal", rows: ArrayLike<number>): number {
+  const last = store.pages.at(-1);
+  if (!last || store.pageFill + rows.length > last.length) {
+    const grown = Math.min(2 * (last?.length ?? 32), LARGEST_PAGE);
+    store.pages.push(new Float64Array(Math.max(grown, rows.length)));
+    store.pageFill = 0;
+  }
+  const page = store.pages.length - 1;
+  const offset = store.pageFill;
+  store.pages[page].set(rows, offset);
+  store.pageFill += rows.length;
+  return placeNode(store, kind, rows.length / (store.inDim + 1), page, offset);
+}
+
+/** A new node over numbers that are already in one of the store's pages. */
+export function placeNode(
+  store: TreeStore,
+  kind: "decision" | "terminal",
+  rowCount: number,
+  page: number,
+  offset: number,
+): number {
+  const node = store.size++;
+  if (node >= store.page.length) reserveNodes(store, 2 * node + 4);
+  store.page[node] = page;
+  store.offset[node] = offset;
+  store.rowCount[node] = rowCount;
+  store.firstLink[node] = kind === "terminal" ? NO_NODE : addLinks(store, 1 << rowCount);
+  return node;
+}
+
+export function reserveNodes(store: TreeStore, capacity: number): void {
+  store.page = withLength(store.page, capacity);
+  store.offset = withLength(store.offset, capacity);
+  store.rowCount = withLength(store.rowCount, capacity);
+  store.firstLink = withLength(store.firstLink, capacity);
+}
+
+function addLinks(store: TreeStore, count: number): number {
+  const first = store.linkCount;
+  store.linkCount += count;
+  if (store.linkCount > store.links.length) store.links = withLength(store.links, 2 * store.linkCount);
+  for (let link = first; link < store.linkCount; link++) store.links[link] = NO_NODE;
+  return first;
+}
+
+function withLength(array: Int32Array, length: number): Int32Array {
+  if (length <= array.length) return array;
+  const longer = new Int32Array(length);
+  longer.set(array);
+  return longer;
+}
+
+/** The label that the decision `node` gives the point at `x[start…]`. */
+export function labelAt(store: TreeStore, node: number, x: ArrayLike<number>, start = 0): number {
+  const numbers = store.pages[store.page[node]];
+  let at = store.offset[node];
+  let label = 0;
+  for (let row = 0; row < store.rowCount[node]; row++) {
+    let sum = 0;
+    for (let j = 0; j < store.inDim; j++) sum += numbers[at++] * x[start + j];
+    if (sum <= numbers[at++]) label |= 1 << row;
+  }
+  return label;
+}
+
+/** The tree's value at `x`, or `undefined` outside its domain. */
+export function evaluateStore(store: TreeStore, x: ArrayLike<number>): Float64Array | undefined {
+  let node = store.root;
+  while (node !== NO_NODE && !isTerminal(store, node)) node = childOf(store, node, labelAt(store, node, x));
+  if (node === NO_NODE) return undefined;
+  const numbers = store.pages[store.page[node]];
+  const value = new Float64Array(store.outDim);
+  let at = store.offset[node];
+  for (let row = 0; row < value.length; row++) {
+    let sum = 0;
+    for (let j = 0; j < store.inDim; j++) sum += numbers[at++] * x[j];
+    value[row] = sum + numbers[at++];
+  }
+  return value;
+}
