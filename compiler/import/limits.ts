@@ -1,0 +1,41 @@
+import { LimitError } from "../errors.js";
+import { invalid, showShape } from "./faults.js";
+
+/** Numbers in one array or one layer: 256 MB as doubles. */
+export const MAX_ELEMENTS = 2 ** 25;
+/** Numbers in all the arrays and layers of one model. */
+export const MAX_MODEL_ELEMENTS = 2 ** 27;
+/** Bytes of a model that is read whole, after unpacking. */
+export const MAX_MODEL_BYTES = 2 ** 29;
+/** Layers or nodes in a model, and entries in an archive. */
+export const MAX_PARTS = 100_000;
+/** NumPy's own limit before version 2. */
+export const MAX_RANK = 32;
+
+export function checkLimit(count: number, limit: number, what: string): number {
+  if (count <= limit) return count;
+  throw new LimitError("too-large", `too many ${what}: ${count}, where the limit is ${limit}`);
+}
+
+/** The number of elements of a shape that a file declares or implies. */
+export function checkedSize(shape: readonly number[], limit = MAX_ELEMENTS): number {
+  checkLimit(shape.length, MAX_RANK, "axes in one array");
+  if (!shape.every((length) => Number.isInteger(length) && length >= 0)) {
+    throw invalid(`${showShape(shape)} is not a valid shape`);
+  }
+  // An empty array may not have huge axes either, since loops run over them.
+  const room = shape.reduce((product, length) => product * Math.max(length, 1), 1);
+  checkLimit(room, limit, "numbers in one array");
+  return shape.includes(0) ? 0 : room;
+}
+
+/** Counts what one model allocates, so that many arrays cannot do what one may not. */
+export class Allowance {
+  private used = 0;
+
+  take(count: number): number {
+    checkLimit(count, MAX_ELEMENTS, "numbers in one layer");
+    this.used = checkLimit(this.used + count, MAX_MODEL_ELEMENTS, "numbers in one model");
+    return count;
+  }
+}

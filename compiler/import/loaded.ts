@@ -1,0 +1,19 @@
+import type { Program } from "../ir/program.js";
+
+export type Loaded = LoadedFunction | LoadedTensor;
+
+export interface LoadedFunction {
+  kind: "function";
+  program: Program;
+  /** One name for each input, where the file gives names. */
+  inputs?: string[];
+  /** A line for each layer. */
+  summary: string[];
+}
+
+/** An array of finite numbers, with the last axis running fastest. */
+export interface LoadedTensor {
+  kind: "tensor";
+  shape: number[];
+  data: Float64Array;
+}

@@ -1,0 +1,188 @@
+import type { ProgramBuilder } from "../../ir/builder.js";
+import { evaluatePiecewise } from "../../ir/evaluate.js";
+import type { Piecewise } from "../../ir/piecewise.js";
+import type { Span } from "../../ir/program.js";
+import { invalid, requireFinite, showShape } from "../faults.js";
+import { type Allowance, checkedSize } from "../limits.js";
+import { sameShape, stridedIndex, stridesOf } from "../shape.js";
+import { compose, isThin, join, scaled, select, sum, TermWriter, termCount } from "./affine.js";
+import { type Cells, cellsOfSpan, countOf, type Tensor, type Terms } from "./tensor.js";
+
+/**
+ * Operations on tensors, which write steps only when they must. Two affine maps merge when that
+ * adds no terms; otherwise the first is written out, so a convolution never fills in.
+ */
+export class Emitter {
+  constructor(
+    readonly builder: ProgramBuilder,
+    readonly allowance: Allowance,
+  ) {}
+
+  /** Puts the elements in consecutive slots, which all later uses then share. */
+  slots({ cells }: Pick<Tensor, "cells">): Span {
+    if (cells.span) return cells.span;
+    const { bias } = cells;
+    const empty = {
+      rowStart: new Int32Array(bias.length + 1),
+      slots: new Int32Array(),
+      weights: new Float64Array(),
+    };
+    const span = this.write(cells.terms ?? empty, bias);
+    if (cells.terms) Object.assign(cells, cellsOfSpan(span));
+    return span;
+  }
+
+  /** Makes sure that no element has more than one term. */
+  settle(tensor: Tensor): void {
+    if (tensor.cells.terms && !isThin(tensor.cells.terms)) this.slots(tensor);
+  }
+
+  /** The tensor that a step wrote to `span`. */
+  result(span: Span, shape: number[], type: Tensor["type"]): Tensor {
+    this.allowance.take(span.width);
+    return { shape, type, cells: cellsOfSpan(span) };
+  }
+
+  /** `map` has a row for each element of `shape`, and a column for each element of `tensor`. */
+  linear(tensor: Tensor, map: Terms, shape: number[]): Tensor {
+    this.settle(tensor);
+    return { shape, type: tensor.type, cells: compose(map, tensor.cells, this.allowance) };
+  }
+
+  writer(rows: number, capacity: number): TermWriter {
+    return new TermWriter(rows, capacity, this.allowance);
+  }
+
+  /** The elements at `index`, and `fill` where it is negative. */
+  select(tensor: Tensor, index: Int32Array, shape: number[], fill = 0): Tensor {
+    if (index.length === countOf(tensor) && index.every((from, to) => from === to))
+      return { ...tensor, shape };
+    const { terms } = tensor.cells;
+    if (terms && termCount(terms, index) > terms.slots.length) this.settle(tensor);
+    const cells = select(tensor.cells, index, fill, this.allowance);
+    return { shape, type: tensor.type, cells, isMask: tensor.isMask && fill === 0 };
+  }
+
+  /** A view with the given strides, as NumPy has them. */
+  view(tensor: Tensor, shape: number[], strides: number[], start = 0): Tensor {
+    checkedSize(shape);
+    return this.select(tensor, stridedIndex(shape, strides, start), shape);
+  }
+
+  transpose(tensor: Tensor, order: number[]): Tensor {
+    const strides = stridesOf(tensor.shape);
+    return this.view(
+      tensor,
+      order.map((axis) => tensor.shape[axis]),
+      order.map((axis) => strides[axis]),
+    );
+  }
+
+  broadcast(tensor: Tensor, shape: number[]): Tensor {
+    if (sameShape(tensor.shape, shape)) return tensor;
+    return this.view(tensor, shape, broadcastStrides(tensor.shape, shape));
+  }
+
+  /** The tensors at their common shape. */
+  align(tensors: Tensor[]): Tensor[] {
+    const shape = broadcastShape(tensors.map((tensor) => tensor.shape));
+    return tensors.map((tensor) => this.broadcast(tensor, shape));
+  }
+
+  /** All their elements as one vector. */
+  join(tensors: Tensor[]): Tensor {
+    const parts = tensors.map((tensor) => tensor.cells);
+    const cells = join(parts, this.allowance);
+    return {
+      shape: [cells.bias.length],
+      type: tensors[0].type,
+      cells,
+      isMask: tensors.every((t) => t.isMask),
+    };
+  }
+
+  /** `a + sign·b`, with broadcasting. */
+  add(a: Tensor, b: Tensor, sign = 1): Tensor {
+    if (a.cells.terms && b.cells.terms) for (const operand of [a, b]) this.settle(operand);
+    const [left, right] = this.align([a, b]);
+    return { shape: left.shape, type: a.type, cells: sum(left.cells, right.cells, sign, this.allowance) };
+  }
+
+  scale(tensor: Tensor, scale: (value: number, element: number) => number): Tensor {
+    return { shape: tensor.shape, type: tensor.type, cells: scaled(tensor.cells, scale, this.allowance) };
+  }
+
+  /** One shape for all elements, or one for each. */
+  piecewise(tensor: Tensor, shapes: Piecewise[]): Tensor {
+    const { shape, type } = tensor;
+    for (const { breaks, pieces } of shapes) {
+      const sound =
+        breaks.every(({ at }) => Number.isFinite(at)) && pieces.every((p) => Number.isFinite(p.slope + p.y));
+      if (!sound) throw invalid("one of its parameters is not a finite number");
+    }
+    if (tensor.cells.terms)
+      return this.result(this.builder.piecewise(this.slots(tensor), shapes), shape, type);
+    this.allowance.take(countOf(tensor));
+    const bias = tensor.cells.bias.map((x, i) =>
+      Number.isNaN(x) ? x : evaluatePiecewise(shapes[i % shapes.length], x),
+    );
+    return { shape, type, cells: { bias } };
+  }
+
+  private write(terms: Terms, bias: Cells["bias"]): Span {
+    requireFinite(terms.weights, "a weight matrix");
+    requireFinite(bias, "a bias");
+    const from = slotRange(terms.slots);
+    if (isPlainCopy(terms, bias)) return from;
+    if (from.width === 0 || terms.slots.length < bias.length * from.width)
+      return this.builder.sparse({ ...terms, bias });
+    const weights = new Float64Array(bias.length * from.width);
+    for (let i = 0; i < bias.length; i++) {
+      const row = i * from.width - from.start;
+      for (let k = terms.rowStart[i]; k < terms.rowStart[i + 1]; k++)
+        weights[row + terms.slots[k]] += terms.weights[k];
+    }
+    return this.builder.dense(from, weights, bias);
+  }
+}
+
+function slotRange(slots: Int32Array): Span {
+  let first = slots[0] ?? 0;
+  let last = slots[0] ?? -1;
+  for (let k = 1; k < slots.length; k++) {
+    if (slots[k] < first) first = slots[k];
+    if (slots[k] > last) last = slots[k];
+  }
+  return { start: first, width: last - first + 1 };
+}
+
+function isPlainCopy({ rowStart, slots, weights }: Terms, bias: Float64Array): boolean {
+  return bias.every(
+    (value, i) => value === 0 && rowStart[i + 1] === i + 1 && weights[i] === 1 && slots[i] === slots[0] + i,
+  );
+}
+
+export function broadcastShape(shapes: number[][]): number[] {
+  const rank = shapes.reduce((most, shape) => Math.max(most, shape.length), 0);
+  const result = new Array<number>(rank).fill(1);
+  for (const shape of shapes) {
+    for (const [axis, length] of shape.entries()) {
+      const at = rank - shape.length + axis;
+      if (result[at] === 1) result[at] = length;
+      else if (length !== 1 && length !== result[at]) {
+        throw invalid(`the shapes ${shapes.slice(0, 4).map(showShape).join(" and ")} do not fit together`);
+      }
+    }
+  }
+  return result;
+}
+
+/** The strides that spread a tensor of shape `from` over `to`. */
+export function broadcastStrides(from: number[], to: number[]): number[] {
+  const extra = to.length - from.length;
+  if (extra < 0 || from.some((length, axis) => length !== 1 && length !== to[extra + axis])) {
+    throw invalid(`the shape ${showShape(from)} does not spread over ${showShape(to)}`);
+  }
+  const strides = stridesOf(from);
+  return to.map((_, axis) => (axis < extra || from[axis - extra] === 1 ? 0 : strides[axis - extra]));
+}

@@ -1,0 +1,48 @@
+import { isFloat } from "../binary/numbers.js";
+import { invalid, printable, quote, unsupported, within } from "../faults.js";
+import { checkedSize } from "../limits.js";
+import type { Declaration, Model } from "./proto.js";
+import { typeOfCode } from "./stored.js";
+import type { Tensor } from "./tensor.js";
+
+export interface Input extends Pick<Tensor, "shape" | "type"> {
+  name: string;
+  size: number;
+}
+
+/** The model's inputs in order. Old exporters list the weights there too; those are left out. */
+export function modelInputs(model: Model): Input[] {
+  const weights = new Set(model.initializers.map(({ name }) => name).concat(model.sparseInitializers));
+  const inputs = model.inputs
+    .filter(({ name }) => !weights.has(name))
+    .map((declaration) => within(`input ${quote(declaration.name)}`, () => readInput(declaration)));
+  if (inputs.length === 0) throw invalid("the model has no inputs");
+  if (new Set(inputs.map(({ name }) => name)).size < inputs.length)
+    throw invalid("two inputs have the same name");
+  return inputs;
+}
+
+function readInput({ name, typeCode, shape: declared }: Declaration): Input {
+  if (typeCode === 0) throw unsupported("it is not a tensor");
+  if (!declared) throw unsupported("it has no shape", "export the model with the shape of its input");
+  const type = typeOfCode(typeCode);
+  if (type === "bool") throw unsupported("it is a truth value, not a number");
+  const shape = declared.map((length, axis) => {
+    if (typeof length === "number" && length > 0) return length;
+    if (axis === 0 || /batch/i.test(`${length}`)) return 1;
+    throw unsupported(
+      `its axis ${axis} has no fixed length${length ? ` (${printable(`${length}`)})` : ""}`,
+      "export the model with a fixed length for every axis but the batch",
+    );
+  });
+  // A function of integers is read as the same formula over the reals.
+  return { name, shape, type: isFloat(type) ? type : "float64", size: checkedSize(shape) };
+}
+
+/** A model with one number in each input, as scikit-learn exports a data frame, names its columns. */
+export function inputNames(inputs: Input[]): string[] | undefined {
+  if (inputs.length === 1) return undefined;
+  return inputs.flatMap(({ name, size }) =>
+    size === 1 ? [name] : Array.from({ length: size }, (_, index) => `${name}[${index}]`),
+  );
+}

@@ -1,0 +1,61 @@
+import { isFloat } from "../../binary/numbers.js";
+import { invalid, showShape, unsupported } from "../../faults.js";
+import { sameShape } from "../../shape.js";
+import type { Call, Operators } from "../call.js";
+import type { Emitter } from "../emitter.js";
+import { notLinear } from "../refusal.js";
+import { axisOf, constant, countOf, isConstant, reshaped, type Tensor } from "../tensor.js";
+import { choose } from "./branches.js";
+import { extreme } from "./extremes.js";
+
+export const ARITHMETIC: Operators = {
+  Add: (call, emit) => emit.add(...operands(call)),
+  Sub: (call, emit) => emit.add(...operands(call), -1),
+  Mul: (call, emit) => multiply(emit, ...operands(call)),
+  Div: (call, emit) => divide(emit, ...operands(call)),
+  Neg: (call, emit) => emit.scale(call.input(0), (value) => 0 - value),
+  Sum: total,
+  Mean: (call, emit) => emit.scale(total(call, emit), (value) => value / call.node.inputs.length),
+  Max: (call, emit) => extreme(emit, call.inputs(), 1),
+  Min: (call, emit) => extreme(emit, call.inputs(), -1),
+};
+
+/** The two inputs of a binary operator. Until opset 7, attributes said where the second one lines up. */
+export function operands(call: Call): [Tensor, Tensor] {
+  const [a, b] = [call.input(0), call.input(1)];
+  if (call.opset >= 7) return [a, b];
+  const spare = a.shape.length - b.shape.length;
+  const axis = call.int("axis", spare);
+  const misfit = (): Error =>
+    invalid(`the shapes ${showShape(a.shape)} and ${showShape(b.shape)} do not fit together`);
+  if (!call.flag("broadcast") && !sameShape(a.shape, b.shape)) throw misfit();
+  if (countOf(b) === 1) return [a, reshaped(b, [])];
+  const after = spare - axisOf(axis, a.shape.length);
+  if (after < 0) throw misfit();
+  return [a, reshaped(b, b.shape.concat(new Array(after).fill(1)))];
+}
+
+function total(call: Call, emit: Emitter): Tensor {
+  return call.inputs().reduce((sum, tensor) => emit.add(sum, tensor));
+}
+
+export function multiply(emit: Emitter, a: Tensor, b: Tensor): Tensor {
+  if (isConstant(a) || isConstant(b)) {
+    const [x, factor] = emit.align(isConstant(b) ? [a, b] : [b, a]);
+    return emit.scale(x, (value, i) => value * factor.cells.bias[i]);
+  }
+  const [mask, x] = a.isMask ? [a, b] : [b, a];
+  if (!mask.isMask)
+    throw notLinear("both factors depend on the model's input, so it is not piece-wise linear");
+  return { ...choose(emit, mask, x, constant([], x.type, [0])), isMask: x.isMask };
+}
+
+function divide(emit: Emitter, a: Tensor, b: Tensor): Tensor {
+  if (!isConstant(b))
+    throw notLinear("its divisor depends on the model's input, so it is not piece-wise linear");
+  if (!isConstant(a) && !isFloat(a.type))
+    throw unsupported("division of integers that depend on the input is not supported");
+  if (!isConstant(a) && b.cells.bias.includes(0)) throw invalid("it divides by zero");
+  const [x, divisor] = emit.align([a, b]);
+  return emit.scale(x, (value, i) => value / divisor.cells.bias[i]);
+}

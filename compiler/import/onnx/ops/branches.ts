@@ -1,0 +1,54 @@
+import type { Label } from "../../../ir/builder.js";
+import type { LinearForm } from "../../../ir/program.js";
+import { requireFinite } from "../../faults.js";
+import { checkLimit } from "../../limits.js";
+import type { Emitter } from "../emitter.js";
+import { countOf, isConstant, type Tensor } from "../tensor.js";
+
+/** Each takes a few steps of its own, which cost far more memory than a weight does. */
+const MAX_STEPS = 1 << 18;
+
+/** Writes the tests for one element, which jump to `yes` or `no`. */
+export type Decide = (element: number, yes: Label, no: Label) => void;
+
+/** One element as a constant, or as one slot. */
+export function operandOf(emit: Emitter, tensor: Tensor): (element: number) => LinearForm {
+  if (isConstant(tensor)) return (i) => ({ slots: [], weights: [], constant: tensor.cells.bias[i] });
+  const { start } = emit.slots(tensor);
+  return (i) => ({ slots: [start + i], weights: [1], constant: 0 });
+}
+
+/** Each element from `then` or from `otherwise`, which have one shape, as `decide` says. */
+export function branch(emit: Emitter, decide: Decide, then: Tensor, otherwise: Tensor): Tensor {
+  const { builder } = emit;
+  checkLimit(builder.stepCount + 4 * countOf(then), MAX_STEPS, "steps for comparisons and choices");
+  const [first, second] = [then, otherwise].map((tensor) => {
+    requireFinite(tensor.cells.bias, "a value to choose");
+    return operandOf(emit, tensor);
+  });
+  const span = builder.allocate(countOf(then));
+  for (let i = 0; i < span.width; i++) {
+    const [yes, no, done] = [builder.label(), builder.label(), builder.label()];
+    const to = { start: span.start + i, width: 1 };
+    decide(i, yes, no);
+    builder.place(yes);
+    builder.linear([first(i)], to);
+    builder.jump(done);
+    builder.place(no);
+    builder.linear([second(i)], to);
+    builder.place(done);
+  }
+  return emit.result(span, then.shape, then.type);
+}
+
+/** `then` where `mask` is 1 and `otherwise` where it is 0, with broadcasting. */
+export function choose(emit: Emitter, mask: Tensor, then: Tensor, otherwise: Tensor): Tensor {
+  const [condition, a, b] = emit.align([mask, then, otherwise]);
+  if (isConstant(condition)) {
+    const index = Int32Array.from(condition.cells.bias, (holds, i) => (holds ? i : countOf(a) + i));
+    return emit.select(emit.join([a, b]), index, a.shape);
+  }
+  // Along any path a mask is constant, so these tests add nothing to a tree.
+  const { start } = emit.slots(condition);
+  return branch(emit, (i, yes, no) => emit.builder.test([start + i], [1], 0.5, no, yes), a, b);
+}

@@ -1,0 +1,189 @@
+import { truncated } from "../faults.js";
+import { checkLimit, MAX_PARTS } from "../limits.js";
+import { readMessage } from "./wire.js";
+
+// The parts of onnx.proto that matter here; the field numbers are its own.
+
+export interface Model {
+  /** The version of each operator set by domain; the standard one is "". */
+  opsets: Map<string, number>;
+  nodes: Node[];
+  initializers: StoredTensor[];
+  sparseInitializers: string[];
+  inputs: Declaration[];
+  outputs: Declaration[];
+}
+
+export interface Node {
+  name: string;
+  op: string;
+  domain: string;
+  /** An empty name is an optional input or output that was left out. */
+  inputs: string[];
+  outputs: string[];
+  attributes: Map<string, Attribute>;
+}
+
+export interface Attribute {
+  kind: "float" | "int" | "string" | "tensor" | "floats" | "ints" | "other";
+  numbers: number[];
+  text: string;
+  tensor?: StoredTensor;
+}
+
+export interface StoredTensor {
+  name: string;
+  shape: number[];
+  typeCode: number;
+  raw?: Uint8Array;
+  /** The data when it is not raw. A 16-bit float is given as its bits. */
+  listed: number[];
+  isExternal: boolean;
+  external: Map<string, string>;
+}
+
+export interface Declaration {
+  name: string;
+  /** 0 for what is not a tensor. */
+  typeCode: number;
+  /** An axis with no fixed length has its name, which may be empty. */
+  shape?: (number | string)[];
+}
+
+const ATTRIBUTE_KINDS: Record<number, Attribute["kind"]> = {
+  1: "float",
+  2: "int",
+  3: "string",
+  4: "tensor",
+  6: "floats",
+  7: "ints",
+};
+
+const standardDomain = (domain: string): string => (domain === "ai.onnx" ? "" : domain);
+
+function add<T>(list: T[], item: T): void {
+  checkLimit(list.push(item), MAX_PARTS, "parts in the graph");
+}
+
+export function readModel(bytes: Uint8Array): Model {
+  const model: Model = {
+    opsets: new Map(),
+    nodes: [],
+    initializers: [],
+    sparseInitializers: [],
+    inputs: [],
+    outputs: [],
+  };
+  readMessage(bytes, {
+    7: (field) => readGraph(field.bytes(), model),
+    8: (field) => readOpset(field.bytes(), model),
+  });
+  if (model.outputs.length === 0 || model.opsets.size === 0)
+    throw truncated("it is not an ONNX model, or it");
+  return model;
+}
+
+function readOpset(bytes: Uint8Array, model: Model): void {
+  let domain = "";
+  let version = 0;
+  readMessage(bytes, { 1: (field) => (domain = field.string()), 2: (field) => (version = field.integer()) });
+  model.opsets.set(standardDomain(domain), version);
+}
+
+function readGraph(bytes: Uint8Array, model: Model): void {
+  readMessage(bytes, {
+    1: (field) => add(model.nodes, readNode(field.bytes())),
+    5: (field) => add(model.initializers, readTensor(field.bytes())),
+    11: (field) => add(model.inputs, readDeclaration(field.bytes())),
+    12: (field) => add(model.outputs, readDeclaration(field.bytes())),
+    15: (field) =>
+      readMessage(field.bytes(), {
+        1: (values) => add(model.sparseInitializers, readTensor(values.bytes()).name),
+      }),
+  });
+}
+
+function readNode(bytes: Uint8Array): Node {
+  const node: Node = { name: "", op: "", domain: "", inputs: [], outputs: [], attributes: new Map() };
+  readMessage(bytes, {
+    1: (field) => add(node.inputs, field.string()),
+    2: (field) => add(node.outputs, field.string()),
+    3: (field) => (node.name = field.string()),
+    4: (field) => (node.op = field.string()),
+    5: (field) => node.attributes.set(...readAttribute(field.bytes())),
+    7: (field) => (node.domain = standardDomain(field.string())),
+  });
+  return node;
+}
+
+function readAttribute(bytes: Uint8Array): [string, Attribute] {
+  let name = "";
+  const attribute: Attribute = { kind: "other", numbers: [], text: "" };
+  readMessage(bytes, {
+    1: (field) => (name = field.string()),
+    2: (field) => (attribute.numbers = [field.float()]),
+    3: (field) => (attribute.numbers = [field.integer()]),
+    4: (field) => (attribute.text = field.string()),
+    5: (field) => (attribute.tensor = readTensor(field.bytes())),
+    7: (field) => field.floats(attribute.numbers, 4),
+    8: (field) => field.integers(attribute.numbers),
+    20: (field) => (attribute.kind = ATTRIBUTE_KINDS[field.integer()] ?? "other"),
+  });
+  return [name, attribute];
+}
+
+function readTensor(bytes: Uint8Array): StoredTensor {
+  const tensor: StoredTensor = {
+    name: "",
+    shape: [],
+    typeCode: 0,
+    listed: [],
+    isExternal: false,
+    external: new Map(),
+  };
+  readMessage(bytes, {
+    1: (field) => field.integers(tensor.shape),
+    2: (field) => (tensor.typeCode = field.integer()),
+    4: (field) => field.floats(tensor.listed, 4),
+    5: (field) => field.integers(tensor.listed),
+    7: (field) => field.integers(tensor.listed),
+    8: (field) => (tensor.name = field.string()),
+    9: (field) => (tensor.raw = field.bytes()),
+    10: (field) => field.floats(tensor.listed, 8),
+    11: (field) => field.integers(tensor.listed),
+    13: (field) => tensor.external.set(...readPair(field.bytes())),
+    14: (field) => (tensor.isExternal = field.integer() === 1),
+  });
+  return tensor;
+}
+
+function readPair(bytes: Uint8Array): [string, string] {
+  const pair: [string, string] = ["", ""];
+  readMessage(bytes, { 1: (field) => (pair[0] = field.string()), 2: (field) => (pair[1] = field.string()) });
+  return pair;
+}
+
+function readDeclaration(bytes: Uint8Array): Declaration {
+  const declaration: Declaration = { name: "", typeCode: 0 };
+  const readTensorType = (type: Uint8Array): void =>
+    readMessage(type, {
+      1: (field) => (declaration.typeCode = field.integer()),
+      2: (field) => (declaration.shape = readShape(field.bytes())),
+    });
+  readMessage(bytes, {
+    1: (field) => (declaration.name = field.string()),
+    2: (field) => readMessage(field.bytes(), { 1: (type) => readTensorType(type.bytes()) }),
+  });
+  return declaration;
+}
+
+function readShape(bytes: Uint8Array): (number | string)[] {
+  const shape: (number | string)[] = [];
+  const readAxis = (axis: Uint8Array): void => {
+    let length: number | string = "";
+    readMessage(axis, { 1: (field) => (length = field.integer()), 2: (field) => (length = field.string()) });
+    add(shape, length);
+  };
+  readMessage(bytes, { 1: (field) => readAxis(field.bytes()) });
+  return shape;
+}

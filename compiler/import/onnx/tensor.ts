@@ -1,0 +1,71 @@
+import type { Span } from "../../ir/program.js";
+import type { NumberType } from "../binary/numbers.js";
+import { invalid, showShape } from "../faults.js";
+import { checkedSize } from "../limits.js";
+
+/** A sparse matrix: row `i` has `weights[k]` in column `slots[k]`, for `k` from `rowStart[i]` to `rowStart[i + 1]`. */
+export interface Terms {
+  rowStart: Int32Array;
+  slots: Int32Array;
+  weights: Float64Array;
+}
+
+/**
+ * Each element of a tensor, as `terms·slots + bias`. No step computes them until one needs them in
+ * slots, so a bias, a scale or a transpose joins the layer beside it. Reshaped tensors share one object.
+ */
+export interface Cells {
+  bias: Float64Array;
+  /** Absent in a constant. */
+  terms?: Terms;
+  /** Set when the elements are just these slots. */
+  span?: Span;
+}
+
+export interface Tensor {
+  shape: number[];
+  type: NumberType;
+  cells: Cells;
+  /** Every element is 0 or 1, so a product with it is a choice. */
+  isMask?: boolean;
+}
+
+export const constant = (shape: number[], type: NumberType, values: ArrayLike<number>): Tensor => ({
+  shape,
+  type,
+  cells: { bias: values instanceof Float64Array ? values : Float64Array.from(values) },
+});
+
+export const isConstant = (tensor: Tensor): boolean => tensor.cells.terms === undefined;
+
+export const countOf = (tensor: Tensor): number => tensor.cells.bias.length;
+
+export function cellsOfSpan(span: Span): Cells {
+  const rowStart = new Int32Array(span.width + 1);
+  const slots = new Int32Array(span.width);
+  for (let i = 0; i < span.width; i++) {
+    rowStart[i + 1] = i + 1;
+    slots[i] = span.start + i;
+  }
+  const terms = { rowStart, slots, weights: new Float64Array(span.width).fill(1) };
+  return { bias: new Float64Array(span.width), terms, span };
+}
+
+export function reshaped(tensor: Tensor, shape: number[]): Tensor {
+  if (checkedSize(shape) !== countOf(tensor)) {
+    throw invalid(`a tensor of shape ${showShape(tensor.shape)} cannot take the shape ${showShape(shape)}`);
+  }
+  return { ...tensor, shape };
+}
+
+/** An axis counted from the front; a negative one is given from the back. */
+export function axisOf(axis: number, rank: number): number {
+  if (axis < -rank || axis >= rank) throw invalid(`there is no axis ${axis} in a tensor of rank ${rank}`);
+  return axis < 0 ? axis + rank : axis;
+}
+
+export function axesOf(axes: readonly number[], rank: number): number[] {
+  const result = axes.map((axis) => axisOf(axis, rank));
+  if (new Set(result).size < result.length) throw invalid("it names an axis twice");
+  return result;
+}
