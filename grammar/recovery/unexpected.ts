@@ -1,0 +1,132 @@
+import {
+  Identifier,
+  is,
+  isEnd,
+  Numeral,
+  Numerals,
+  OperandEnd,
+  OperandStart,
+  Reserved,
+  ReservedOrKeyword,
+  rangeOf,
+  type Token,
+  touches,
+} from "../lexer/tokens.js";
+import { describe, type Mistake } from "./mistake.js";
+
+/** The parser met `found`, after `previous`, where it needed what `expected` describes. */
+export function unexpected(previous: Token, found: Token, expected: string): Mistake {
+  if (is(found, Reserved)) return reservedWord(found);
+  // What is missing belongs after the last token, not at the start of whatever follows.
+  if (isEnd(found)) {
+    const message = `expected ${expected} after ${describe(previous)}`;
+    return { code: "unexpected-end", message, hint: "finish the declaration", ...rangeOf(previous) };
+  }
+  return {
+    code: "unexpected-token",
+    message: `expected ${expected}, found ${describe(found)}`,
+    hint: is(previous, OperandEnd) ? hintAfterOperand(previous, found) : hintBeforeOperand(previous, found),
+    ...rangeOf(found),
+  };
+}
+
+export function reservedWord(token: Token): Mistake {
+  const hint =
+    token.image === "exists"
+      ? "assert that no such input exists, with `forall x: not …`; a counterexample is then the input you want"
+      : "name values first, in a block: `{ let h = …; h + 1 }`; to limit inputs, use `on` or `implies`";
+  return { code: "reserved-word", message: `${describe(token)} is a reserved word`, hint, ...rangeOf(token) };
+}
+
+const ONE_INDEX = "give one index at a time, as in `W[0][1]`, or a slice, as in `v[1:3]`";
+const SLICE = "a slice is written `v[1:3]`, and an interval `box(1, 3)`";
+const ABSOLUTE = "write `abs(x)` for |x|, and `max(abs(v))` for the maximum norm";
+const ARROW = "`>>` joins functions, `implies` joins conditions, and a function is declared as `fn f(x) = …`";
+const NOT_TEXT = "the file may be damaged, or not text; save it as UTF-8";
+
+const ANYWHERE: Record<string, string> = {
+  "?": "write `if condition then a else b`",
+  "..": SLICE,
+  "...": SLICE,
+  "->": ARROW,
+  "→": ARROW,
+  "\\": "line breaks never matter, so a long line needs no `\\` to go on",
+  "\0": NOT_TEXT,
+  "\ufffd": NOT_TEXT,
+  "‖": ABSOLUTE,
+};
+
+const AFTER_OPERAND: Record<string, string> = {
+  "=>": "write `>=` for “at least”, or `implies` between conditions; `=>` belongs to the arms of `cases`",
+  "⇒": "write `implies` between conditions",
+  "|": "write `or` between conditions, as in `x in P or x in Q`; for |x|, write `abs(x)`",
+  "∪": "sets are convex, so there is no union; write `x in P or x in Q`",
+  "%": "there is no remainder or per cent operator; write 25% as `0.25`",
+  ".": "there are no fields or methods: write `v[0]` for a component, and `relu(x)` for a call",
+  "'": "there is no transpose, and a name cannot hold a prime; write one inner list for each output",
+  ":": "values have no type annotations; a vector input is written `x[3]`",
+  "!": "only `aff!` and `poly!` take a `!`; a vector is just `[1, 2]`",
+  "=": "write `==` to compare; a name gets its value once, in `let`",
+  ",": "several values make a vector: `[a, b]`",
+  ";": "`;` may only follow a declaration; rows are written `[[1, 2], [3, 4]]`",
+  not: "write `not x in set`, with `not` before the whole condition",
+  else: "`else` needs an `if … then …` before it; in `cases`, end the arm before it with a comma",
+  as: "a name cannot be changed here; give it a second name with `let`",
+  for: "there are no loops; arithmetic and activations act on every component of a vector",
+  end: "nothing closes an `if`; remove this word",
+};
+
+const AFTER_WORD: Record<string, string> = {
+  lambda: "declare the function first, as in `fn f(x) = …`, and use its name",
+  return: "there is no `return`; a function's body is its value",
+  match: "write `cases { condition => value, else => value }`",
+  switch: "write `cases { condition => value, else => value }`",
+  case: "write `cases { condition => value, else => value }`",
+  mut: "a name gets its value once; remove `mut`",
+  for: "write `forall x in set: condition` in an assertion; there are no loops",
+};
+
+const BEFORE_OPERAND: Record<string, string> = {
+  "|": ABSOLUTE,
+  "||": ABSOLUTE,
+  ",": "write the missing item, or remove the comma",
+  fn: "declare the function first, as in `fn f(x) = …`, and use its name",
+  let: "local names go in a block: `{ let h = …; h + 1 }`",
+};
+
+function lookUp(hints: Record<string, string>, token: Token): string | undefined {
+  return Object.hasOwn(hints, token.image) ? hints[token.image] : undefined;
+}
+
+function hintAfterOperand(previous: Token, found: Token): string {
+  const known = lookUp(AFTER_WORD, previous) ?? lookUp(ANYWHERE, found) ?? lookUp(AFTER_OPERAND, found);
+  if (known) return known;
+  if (found.image === "then") return "`then` needs an `if` before its condition";
+  if (is(previous, Numeral) && is(found, Numeral)) {
+    return "put an operator or a comma between the numbers; digits are grouped as `10_000`";
+  }
+  if (is(previous, Identifier) && (is(found, Identifier) || is(found, Numeral))) {
+    return "put an operator between them; a call needs parentheses, as in `relu(x)`";
+  }
+  return is(found, OperandStart)
+    ? "put an operator between them, such as `*` or `>>`"
+    : `remove ${describe(found)}`;
+}
+
+function hintBeforeOperand(previous: Token, found: Token): string {
+  const known = lookUp(ANYWHERE, found) ?? lookUp(BEFORE_OPERAND, found);
+  if (known) return known;
+  if (is(found, Numerals)) return ONE_INDEX;
+  if (found.image === "=" && touches(previous, found)) return AFTER_OPERAND["="];
+  if (is(found, ReservedOrKeyword)) return `${describe(found)} is a keyword, so it cannot stand for a value`;
+  return isEnd(previous) ? `remove ${describe(found)}` : `write what belongs after ${describe(previous)}`;
+}
+
+export function severalIndices(found: Token): Mistake {
+  return {
+    code: "several-indices",
+    message: "expected one index, found several",
+    hint: ONE_INDEX,
+    ...rangeOf(found),
+  };
+}
