@@ -1,0 +1,60 @@
+/** A byte offset in the kernels' memory. */
+export type Address = number;
+
+/** The exports of `kernels/`, where each is documented. */
+export interface Kernels {
+  memory: WebAssembly.Memory;
+  reset(dim: number): void;
+  reserve(bytes: number): Address;
+  push(): void;
+  pop(): void;
+  sides(row: Address, noise: number, keepFaces: boolean): number;
+  restrict(row: Address, noise: number, holds: boolean): void;
+  fork(row: Address, noise: number): void;
+  resume(): void;
+  tightenBox(): void;
+  slackCount(): number;
+  maximize(row: Address, noise: number, result: Address): number;
+  maximizeSlack(index: number, result: Address): number;
+  settleKinks(
+    from: Address,
+    to: Address,
+    index: number,
+    count: number,
+    slope: number,
+    noise: number,
+    useBox: boolean,
+  ): number;
+  combine(
+    to: Address,
+    from: Address,
+    indices: Address,
+    weights: Address,
+    count: number,
+    bias: number,
+    noise: number,
+    compares: boolean,
+  ): void;
+  sparseProduct(
+    to: Address,
+    from: Address,
+    rowStart: Address,
+    indices: Address,
+    weights: Address,
+    bias: Address,
+    outputs: number,
+    noise: number,
+  ): void;
+  denseProduct(
+    to: Address,
+    from: Address,
+    table: Address,
+    inputs: number,
+    outputs: number,
+    noise: number,
+  ): void;
+}
+
+/** What `maximize` returns, apart from a stall. */
+export const UNBOUNDED = 1;
+export const AT_MAXIMUM = 2;

@@ -1,0 +1,215 @@
+// Affine maps of rows. An entry that cancels to within `noise` of what was summed becomes exactly zero,
+// since nothing later could tell it from a number that is truly small.
+
+import {
+  clearRow,
+  constantAt,
+  constantOf,
+  dim,
+  ensureMemory,
+  get,
+  getInt,
+  rowBytes,
+  rowsEnd,
+  set,
+  setConstant,
+  spareRow,
+} from "./memory";
+
+/**
+ * `to` becomes the sum of `weights[k]` times row `indices[k]` of `from`, plus `bias`.
+ * If `compares` and every term is a constant, the sum stays just as direct evaluation would find it.
+ */
+export function combine(
+  to: usize,
+  from: usize,
+  indices: usize,
+  weights: usize,
+  count: i32,
+  bias: f64,
+  noise: f64,
+  compares: bool,
+): void {
+  const bytes = rowBytes;
+  const sizes = spareRow;
+  clearRow(to);
+  clearRow(sizes);
+  for (let k = 0; k < count; k++) {
+    const row = from + <usize>getInt(indices, k) * bytes;
+    const factors = f64x2.splat(get(weights, k));
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const terms = f64x2.mul(factors, v128.load(row + at));
+      v128.store(to + at, f64x2.add(v128.load(to + at), terms));
+      v128.store(sizes + at, f64x2.add(v128.load(sizes + at), f64x2.abs(terms)));
+    }
+  }
+  setConstant(to, constantOf(to) + bias);
+  if (compares && isConstant(sizes)) return;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const sums = v128.load(to + at);
+    const cancelled = f64x2.lt(f64x2.abs(sums), f64x2.mul(f64x2.splat(noise), v128.load(sizes + at)));
+    v128.store(to + at, v128.andnot(sums, cancelled));
+  }
+}
+
+function isConstant(row: usize): bool {
+  for (let input = 0; input < dim; input++) if (get(row, input) !== 0) return false;
+  return true;
+}
+
+export function sparseProduct(
+  to: usize,
+  from: usize,
+  rowStart: usize,
+  indices: usize,
+  weights: usize,
+  bias: usize,
+  outputs: i32,
+  noise: f64,
+): void {
+  for (let output = 0; output < outputs; output++) {
+    const first = <usize>getInt(rowStart, output);
+    const count = getInt(rowStart, output + 1) - <i32>first;
+    const row = to + <usize>output * rowBytes;
+    combine(
+      row,
+      from,
+      indices + (first << 2),
+      weights + (first << 3),
+      count,
+      get(bias, output),
+      noise,
+      false,
+    );
+  }
+}
+
+/** Pairs of addresses, in spare memory: each input row that is not zero, and its weights. */
+let active: usize = 0;
+let activeEnd: usize = 0;
+
+/**
+ * `table` has a line of `outputs` numbers, padded to an even count, for the weights of each input.
+ * Two more lines hold the bias, and the sum of the sizes of each output's weights.
+ */
+export function denseProduct(
+  to: usize,
+  from: usize,
+  table: usize,
+  inputs: i32,
+  outputs: i32,
+  noise: f64,
+): void {
+  const lineBytes = (<usize>((outputs + 1) & ~1)) << 3;
+  listActiveRows(from, table, inputs, lineBytes);
+  for (let at: usize = 0; at < rowBytes; at += 16) {
+    let output = 0;
+    for (; output + 8 <= outputs; output += 8)
+      sumEight(to + <usize>output * rowBytes + at, at, (<usize>output) << 3);
+    for (; output < outputs; output += 2) {
+      sumTwo(to + <usize>output * rowBytes + at, at, (<usize>output) << 3, output + 1 < outputs);
+    }
+  }
+  const bias = table + <usize>inputs * lineBytes;
+  for (let output = 0; output < outputs; output++) {
+    const row = to + <usize>output * rowBytes;
+    const suspect = mayHaveCancelled(row, get(bias, output), noise * get(bias + lineBytes, output));
+    setConstant(row, constantOf(row) + get(bias, output));
+    if (suspect) clearCancelled(row, output, noise);
+  }
+}
+
+/** Also leaves the largest size in each column in `spareRow`. */
+function listActiveRows(from: usize, table: usize, inputs: i32, lineBytes: usize): void {
+  const bytes = rowBytes;
+  const sizes = spareRow;
+  active = rowsEnd();
+  ensureMemory(<u64>active + 8 * <u64>inputs);
+  let end = active;
+  clearRow(sizes);
+  for (let input = 0; input < inputs; input++) {
+    const row = from + <usize>input * bytes;
+    let bits = f64x2.splat(0);
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const entries = f64x2.abs(v128.load(row + at));
+      bits = v128.or(bits, entries);
+      v128.store(sizes + at, f64x2.pmax(v128.load(sizes + at), entries));
+    }
+    store<usize>(end, row);
+    store<usize>(end, table + <usize>input * lineBytes, 4);
+    end += (<usize>v128.any_true(bits)) << 3;
+  }
+  activeEnd = end;
+}
+
+/** Two columns of eight outputs, with the sums in registers. */
+function sumEight(to: usize, at: usize, outputAt: usize): void {
+  const zero = f64x2.splat(0);
+  let s0 = zero;
+  let s1 = zero;
+  let s2 = zero;
+  let s3 = zero;
+  let s4 = zero;
+  let s5 = zero;
+  let s6 = zero;
+  let s7 = zero;
+  const end = activeEnd;
+  for (let pair = active; pair < end; pair += 8) {
+    const entries = v128.load(load<usize>(pair) + at);
+    const weights = load<usize>(pair, 4) + outputAt;
+    s0 = f64x2.add(s0, f64x2.mul(entries, v128.load64_splat(weights, 0)));
+    s1 = f64x2.add(s1, f64x2.mul(entries, v128.load64_splat(weights, 8)));
+    s2 = f64x2.add(s2, f64x2.mul(entries, v128.load64_splat(weights, 16)));
+    s3 = f64x2.add(s3, f64x2.mul(entries, v128.load64_splat(weights, 24)));
+    s4 = f64x2.add(s4, f64x2.mul(entries, v128.load64_splat(weights, 32)));
+    s5 = f64x2.add(s5, f64x2.mul(entries, v128.load64_splat(weights, 40)));
+    s6 = f64x2.add(s6, f64x2.mul(entries, v128.load64_splat(weights, 48)));
+    s7 = f64x2.add(s7, f64x2.mul(entries, v128.load64_splat(weights, 56)));
+  }
+  const bytes = rowBytes;
+  v128.store(to, s0);
+  v128.store(to + bytes, s1);
+  v128.store(to + 2 * bytes, s2);
+  v128.store(to + 3 * bytes, s3);
+  v128.store(to + 4 * bytes, s4);
+  v128.store(to + 5 * bytes, s5);
+  v128.store(to + 6 * bytes, s6);
+  v128.store(to + 7 * bytes, s7);
+}
+
+function sumTwo(to: usize, at: usize, outputAt: usize, hasSecond: bool): void {
+  let s0 = f64x2.splat(0);
+  let s1 = f64x2.splat(0);
+  const end = activeEnd;
+  for (let pair = active; pair < end; pair += 8) {
+    const entries = v128.load(load<usize>(pair) + at);
+    const weights = load<usize>(pair, 4) + outputAt;
+    s0 = f64x2.add(s0, f64x2.mul(entries, v128.load64_splat(weights, 0)));
+    s1 = f64x2.add(s1, f64x2.mul(entries, v128.load64_splat(weights, 8)));
+  }
+  v128.store(to, s0);
+  if (hasSecond) v128.store(to + rowBytes, s1);
+}
+
+/** A quick test, against the most that the terms could have summed to. */
+function mayHaveCancelled(row: usize, bias: f64, threshold: f64): bool {
+  const bytes = rowBytes;
+  const sizes = spareRow;
+  let small = f64x2.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const limits = f64x2.mul(f64x2.splat(threshold), v128.load(sizes + at));
+    small = v128.or(small, f64x2.lt(f64x2.abs(v128.load(row + at)), limits));
+  }
+  return v128.any_true(small) || abs(constantOf(row) + bias) < threshold * load<f64>(sizes + constantAt);
+}
+
+function clearCancelled(row: usize, output: i32, noise: f64): void {
+  for (let column = 0; column <= dim; column++) {
+    if (get(row, column) === 0) continue;
+    let size: f64 = 0;
+    for (let pair = active; pair < activeEnd; pair += 8) {
+      size += abs(get(load<usize>(pair), column) * get(load<usize>(pair, 4), output));
+    }
+    if (abs(get(row, column)) < noise * size) set(row, column, 0);
+  }
+}

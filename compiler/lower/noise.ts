@@ -1,0 +1,64 @@
+import { NOISE } from "../geometry/region.js";
+import type { Program, Span, Step } from "../ir/program.js";
+
+/** A slot that is always an input, its negative, or a constant. */
+const PLAIN = 0;
+/** One affine map of plain slots: its coefficients are the author's own. */
+const WRITTEN = 1;
+const COMPUTED = 2;
+
+/** How much rounding each slot has been through, on the worst path to it. */
+export class SlotNoise {
+  private readonly grades: Uint8Array;
+
+  constructor(program: Program) {
+    this.grades = new Uint8Array(program.slotCount);
+    for (const step of program.steps) this.grade(step);
+  }
+
+  /** The noise of these slots' own rows. */
+  ofRows(slots: Span | ArrayLike<number>): number {
+    return this.worst(slots) <= WRITTEN ? NOISE.written : NOISE.computed;
+  }
+
+  /** The noise of an affine map of these slots. */
+  ofSum(slots: Span | ArrayLike<number>): number {
+    return this.worst(slots) === PLAIN ? NOISE.written : NOISE.computed;
+  }
+
+  private worst(slots: Span | ArrayLike<number>): number {
+    let worst = PLAIN;
+    if ("start" in slots) {
+      for (let i = 0; i < slots.width; i++) worst = Math.max(worst, this.grades[slots.start + i]);
+    } else {
+      for (let i = 0; i < slots.length; i++) worst = Math.max(worst, this.grades[slots[i]]);
+    }
+    return worst;
+  }
+
+  private raise(start: number, width: number, grade: number): void {
+    for (let slot = start; slot < start + width; slot++) {
+      this.grades[slot] = Math.max(this.grades[slot], Math.min(grade, COMPUTED));
+    }
+  }
+
+  private grade(step: Step): void {
+    if (step.op === "dense" || step.op === "tree") {
+      this.raise(step.to.start, step.to.width, this.worst(step.from) + 1);
+    } else if (step.op === "max") {
+      this.raise(step.to.start, step.to.width, this.worst(step.slots));
+    } else if (step.op === "piecewise") {
+      const onlyCopies = step.shapes.every(({ pieces }) =>
+        pieces.every(({ slope, x, y }) => slope === 0 || (Math.abs(slope) === 1 && x === 0 && y === 0)),
+      );
+      this.raise(step.to.start, step.to.width, this.worst(step.from) + (onlyCopies ? 0 : 1));
+    } else if (step.op === "sparse") {
+      for (let row = 0; row < step.to.width; row++) {
+        const first = step.rowStart[row];
+        const slots = step.slots.subarray(first, step.rowStart[row + 1]);
+        const copies = slots.length === 1 && Math.abs(step.weights[first]) === 1 && step.bias[row] === 0;
+        this.raise(step.to.start + row, 1, this.worst(slots) + (copies || slots.length === 0 ? 0 : 1));
+      }
+    }
+  }
+}

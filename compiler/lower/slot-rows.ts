@@ -1,0 +1,64 @@
+import type { Address, Kernels } from "../geometry/kernel-types.js";
+import type { Workspace } from "../geometry/workspace.js";
+import type { Program } from "../ir/program.js";
+import { SlotNoise } from "./noise.js";
+
+/** Each slot's value on the present region, as an affine function of the inputs: a row in the kernels' memory. */
+export class SlotRows {
+  readonly kernels: Kernels;
+  readonly noise: SlotNoise;
+  readonly base: Address;
+  /** A spare slot, for the row whose sign is in question. */
+  readonly question: number;
+  private readonly rowBytes: number;
+  private readonly termSlots: Address;
+  private readonly termWeights: Address;
+  private termCount = 0;
+  private integers = new Int32Array(0);
+
+  constructor(
+    readonly workspace: Workspace,
+    program: Program,
+  ) {
+    this.kernels = workspace.kernels;
+    this.noise = new SlotNoise(program);
+    this.rowBytes = 8 * workspace.stride;
+    this.question = program.slotCount;
+    this.base = workspace.reserveRows(program.slotCount + 1);
+    const mostTerms = program.steps.reduce(
+      (most, step) =>
+        Math.max(most, step.op === "test" ? step.slots.length : step.op === "tree" ? step.from.width : 0),
+      2,
+    );
+    this.termSlots = workspace.reserve(4 * mostTerms);
+    this.termWeights = workspace.reserve(8 * mostTerms);
+    for (let input = 0; input < program.inDim; input++)
+      workspace.doubles[(this.address(input) >> 3) + input] = 1;
+  }
+
+  address(slot: number): Address {
+    return this.base + slot * this.rowBytes;
+  }
+
+  /** Adds a term to the sum that `sumInto` ends. */
+  addTerm(slot: number, weight: number): void {
+    if (this.integers.length === 0) this.integers = new Int32Array(this.kernels.memory.buffer);
+    this.integers[(this.termSlots >> 2) + this.termCount] = slot;
+    this.workspace.doubles[(this.termWeights >> 3) + this.termCount++] = weight;
+  }
+
+  sumInto(slot: number, constant: number, noise: number): void {
+    const { base, termSlots, termWeights, termCount } = this;
+    this.termCount = 0;
+    this.kernels.combine(
+      this.address(slot),
+      base,
+      termSlots,
+      termWeights,
+      termCount,
+      constant,
+      noise,
+      slot === this.question,
+    );
+  }
+}

@@ -1,0 +1,20 @@
+import { availableParallelism, totalmem } from "node:os";
+import type { Machine } from "../lower/lower.js";
+import { ThreadCrew } from "./crew.js";
+
+/** More threads than this for each core only cost memory. */
+const MOST_THREADS_PER_CORE = 4;
+
+export function threadCount(requested: number = availableParallelism()): number {
+  return Math.min(requested, MOST_THREADS_PER_CORE * availableParallelism());
+}
+
+/** This computer, with up to `threads` threads in all. */
+export function thisMachine(threads?: number): Machine {
+  const helpers = threadCount(threads) - 1;
+  return {
+    hire: helpers > 0 ? (job, keepsTree) => new ThreadCrew(job, keepsTree, helpers) : undefined,
+    // A container may have far less than its host.
+    memory: 0.75 * Math.min(totalmem(), process.constrainedMemory() || Infinity),
+  };
+}
