@@ -1,11 +1,15 @@
 import { NOISE } from "../geometry/region.js";
 import type { Program, Span, Step } from "../ir/program.js";
 
-/** A slot that is always an input, its negative, or a constant. */
+/** A slot that is always an input, its negative, or 0. */
 const PLAIN = 0;
-/** One affine map of plain slots: its coefficients are the author's own. */
-const WRITTEN = 1;
-const COMPUTED = 2;
+/** The same, but it may be another constant, which a sum would round. */
+const CONSTANT = 1;
+/** What one affine map adds. After one, the coefficients are still the author's own. */
+const MAPPED = 2;
+
+const NOISE_BY_GRADE = [NOISE.written, NOISE.written, NOISE.written, 2 * NOISE.written, NOISE.computed];
+const WORST = NOISE_BY_GRADE.length - 1;
 
 /** How much rounding each slot has been through, on the worst path to it. */
 export class SlotNoise {
@@ -18,12 +22,12 @@ export class SlotNoise {
 
   /** The noise of these slots' own rows. */
   ofRows(slots: Span | ArrayLike<number>): number {
-    return this.worst(slots) <= WRITTEN ? NOISE.written : NOISE.computed;
+    return NOISE_BY_GRADE[this.worst(slots)];
   }
 
   /** The noise of an affine map of these slots. */
   ofSum(slots: Span | ArrayLike<number>): number {
-    return this.worst(slots) === PLAIN ? NOISE.written : NOISE.computed;
+    return NOISE_BY_GRADE[Math.min(this.worst(slots) + MAPPED, WORST)];
   }
 
   private worst(slots: Span | ArrayLike<number>): number {
@@ -38,26 +42,31 @@ export class SlotNoise {
 
   private raise(start: number, width: number, grade: number): void {
     for (let slot = start; slot < start + width; slot++) {
-      this.grades[slot] = Math.max(this.grades[slot], Math.min(grade, COMPUTED));
+      this.grades[slot] = Math.max(this.grades[slot], Math.min(grade, WORST));
     }
   }
 
   private grade(step: Step): void {
     if (step.op === "dense" || step.op === "tree") {
-      this.raise(step.to.start, step.to.width, this.worst(step.from) + 1);
+      this.raise(step.to.start, step.to.width, this.worst(step.from) + MAPPED);
     } else if (step.op === "max") {
       this.raise(step.to.start, step.to.width, this.worst(step.slots));
     } else if (step.op === "piecewise") {
       const onlyCopies = step.shapes.every(({ pieces }) =>
         pieces.every(({ slope, x, y }) => slope === 0 || (Math.abs(slope) === 1 && x === 0 && y === 0)),
       );
-      this.raise(step.to.start, step.to.width, this.worst(step.from) + (onlyCopies ? 0 : 1));
+      this.raise(step.to.start, step.to.width, this.worst(step.from) + (onlyCopies ? 0 : MAPPED));
     } else if (step.op === "sparse") {
       for (let row = 0; row < step.to.width; row++) {
         const first = step.rowStart[row];
         const slots = step.slots.subarray(first, step.rowStart[row + 1]);
         const copies = slots.length === 1 && Math.abs(step.weights[first]) === 1 && step.bias[row] === 0;
-        this.raise(step.to.start + row, 1, this.worst(slots) + (copies || slots.length === 0 ? 0 : 1));
+        const constant = step.bias[row] === 0 ? PLAIN : CONSTANT;
+        this.raise(
+          step.to.start + row,
+          1,
+          slots.length === 0 ? constant : this.worst(slots) + (copies ? 0 : MAPPED),
+        );
       }
     }
   }
