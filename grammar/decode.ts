@@ -13,7 +13,45 @@ export interface DetectedEncoding {
  */
 export function decodeText(bytes: Uint8Array): string {
   const { encoding, mark } = detectEncoding(bytes);
-  const body = bytes.subarray(mark);
+  return decodeAs(encoding, bytes.subarray(mark));
+}
+
+/** `decodeText` for bytes that come in pieces, which may end anywhere. */
+export function* decodeChunks(chunks: Iterable<Uint8Array>): Generator<string> {
+  let encoding: Encoding | undefined;
+  let held: Uint8Array = new Uint8Array(0);
+  for (const chunk of chunks) {
+    const bytes = new Uint8Array(held.length + chunk.length);
+    bytes.set(held);
+    bytes.set(chunk, held.length);
+    held = bytes;
+    if (!encoding) {
+      if (held.length < SAMPLE_BYTES) continue;
+      const detected = detectEncoding(held);
+      encoding = detected.encoding;
+      held = held.subarray(detected.mark);
+    }
+    const end = wholeCharacters(encoding, held);
+    yield decodeAs(encoding, held.subarray(0, end));
+    held = held.subarray(end);
+  }
+  yield encoding ? decodeAs(encoding, held) : decodeText(held);
+}
+
+/** A length at which `bytes` can be cut without splitting a character. */
+function wholeCharacters(encoding: Encoding, bytes: Uint8Array): number {
+  if (encoding === "utf-32le" || encoding === "utf-32be") return bytes.length - (bytes.length % 4);
+  if (encoding === "utf-8") {
+    const tail = Math.max(0, bytes.length - 3);
+    const lead = bytes.subarray(tail).findLastIndex((byte) => byte >= 0xc0);
+    return lead < 0 ? bytes.length : tail + lead;
+  }
+  const end = bytes.length - (bytes.length % 2);
+  const endsInHighSurrogate = (bytes[encoding === "utf-16le" ? end - 1 : end - 2] & 0xfc) === 0xd8;
+  return endsInHighSurrogate ? end - 2 : end;
+}
+
+function decodeAs(encoding: Encoding, body: Uint8Array): string {
   if (encoding === "utf-8") return decodeUtf8(body) ?? decodeMixed(body);
   if (encoding === "utf-32le" || encoding === "utf-32be") return decodeUtf32(body, encoding === "utf-32le");
   return new TextDecoder(encoding).decode(body);

@@ -28,7 +28,7 @@ export function readAffinitreeNetwork(npz: Npz): LoadedFunction {
   const layers = sortedLayers(npz.keys);
   const first = layers.find((layer) => layer.has(WEIGHTS))?.get(WEIGHTS);
   const builder = new ProgramBuilder(npz.read(first).shape[1] ?? 0);
-  const summary: string[] = [];
+  const summary = missingLayers(npz);
   let value = builder.input;
   for (const layer of layers) {
     const from = value;
@@ -92,4 +92,13 @@ function activation(kind: string, key: string): Piecewise {
   throw unsupported(
     `${quote(key)} is no known layer; those are linear, ${[...ACTIVATIONS.keys()].join(", ")}`,
   );
+}
+
+/** affinitree's exporter counts every module, but silently leaves out those that it does not know. */
+function missingLayers(npz: Npz): string[] {
+  const key = npz.keys.find((name) => LAYER_KEY.exec(name)?.[2] === "layers");
+  const missing = key === undefined ? 0 : npz.read(key).data[0] - sortedLayers(npz.keys).length;
+  return missing > 0
+    ? [`note: the exporter left ${plural(missing, "module")} of the model out of this file`]
+    : [];
 }

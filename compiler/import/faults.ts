@@ -15,9 +15,13 @@ export function within<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (error instanceof PwlError) error.message = `${place}: ${error.message}`;
-    throw error;
+    throw located(place, error);
   }
+}
+
+export function located(place: string, error: unknown): unknown {
+  if (error instanceof PwlError) error.message = `${place}: ${error.message}`;
+  return error;
 }
 
 export const namingFile = <T>(file: string, read: () => T): T => within(`cannot load ${file}`, read);

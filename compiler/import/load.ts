@@ -1,15 +1,39 @@
 import type { ByteSource, Host } from "../host.js";
 import { isAffinitreeNetwork, readAffinitreeNetwork } from "./affinitree.js";
-import { streamOf } from "./binary/chunks.js";
+import { readChunks, streamOf } from "./binary/chunks.js";
 import { GZIP_MAGIC, gunzip } from "./binary/gzip.js";
 import { startsWith } from "./binary/numbers.js";
-import { namingFile } from "./faults.js";
+import { readCsvTensor } from "./csv.js";
+import { invalid, namingFile, quote, unsupported } from "./faults.js";
+import { refuseForeignArchive, refuseForeignContent, refuseForeignEnding } from "./foreign.js";
+import { checkLimit, MAX_MODEL_BYTES } from "./limits.js";
 import type { Loaded } from "./loaded.js";
+import { readNnet } from "./nnet.js";
 import { NPY_MAGIC, openNpy, readNpy } from "./npy.js";
 import { Npz } from "./npz.js";
 import { readOnnx } from "./onnx/read.js";
+import type { OpenSibling } from "./onnx/stored.js";
+import { isSafetensors, readSafetensor } from "./safetensors.js";
 
 export type { Loaded, LoadedFunction, LoadedTensor } from "./loaded.js";
+
+type Format = "onnx" | "npz" | "npy" | "nnet" | "safetensors" | "csv";
+
+const ENDINGS = new Map<string, Format>([
+  ["onnx", "onnx"],
+  ["npz", "npz"],
+  ["npy", "npy"],
+  ["nnet", "nnet"],
+  ["safetensors", "safetensors"],
+  ["csv", "csv"],
+  ["tsv", "csv"],
+  ["txt", "csv"],
+  ["dat", "csv"],
+]);
+
+const HEAD_LENGTH = 64;
+/** An ONNX model starts with its `ir_version`, field 1. */
+const ONNX_START = "\x08";
 
 /**
  * Reads a model or an array. Throws a `PwlError` whose one line names the file and the cause.
@@ -19,15 +43,60 @@ export type { Loaded, LoadedFunction, LoadedTensor } from "./loaded.js";
 export function loadFile(host: Host, file: string, key?: string): Loaded {
   const opened = host.open(file);
   return namingFile(file, () => {
-    const source = startsWith(opened.read(0, 3), GZIP_MAGIC) ? gunzip(opened) : opened;
-    const head = source.read(0, 8);
-    if (startsWith(head, "PK")) return readArchive(source, key);
-    if (startsWith(head, NPY_MAGIC)) return readNpy(openNpy(streamOf(source)));
-    return readOnnx(source.read(0, source.size), (path) => host.open(host.resolve(file, path)), key);
+    const source = startsWith(opened.read(0, HEAD_LENGTH), GZIP_MAGIC) ? gunzip(opened) : opened;
+    switch (formatOf(file, source.read(0, HEAD_LENGTH))) {
+      case "onnx":
+        checkLimit(source.size, MAX_MODEL_BYTES, "bytes in the model");
+        return readOnnx(source.read(0, source.size), siblingsOf(host, file), key);
+      case "npz":
+        return readArchive(source, key);
+      case "safetensors":
+        return readSafetensor(source, key);
+      case "nnet":
+        if (key !== "raw") refuseKey(key, 'the only key of a .nnet model is "raw"');
+        return readNnet(readChunks(source), key === "raw");
+      case "npy":
+        refuseKey(key, "a .npy file holds one array");
+        return readNpy(openNpy(streamOf(source)));
+      case "csv":
+        refuseKey(key, "a CSV file is read whole");
+        return readCsvTensor(readChunks(source));
+    }
   });
+}
+
+/** By the content where the format has a signature, and else by the ending. */
+function formatOf(file: string, head: Uint8Array): Format {
+  if (isSafetensors(head)) return "safetensors";
+  if (startsWith(head, "PK\x03\x04") || startsWith(head, "PK\x05\x06")) return "npz";
+  if (startsWith(head, NPY_MAGIC)) return "npy";
+  refuseForeignContent(head);
+  const ending = /\.(\w+)$/.exec(file.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "";
+  const format = ENDINGS.get(ending) ?? (startsWith(head, ONNX_START) ? "onnx" : undefined);
+  if (format) return format;
+  refuseForeignEnding(ending);
+  throw unsupported(
+    "its format is not known",
+    "models are .onnx, .nnet or .npz; arrays are .npy, .npz, .safetensors or .csv",
+  );
 }
 
 function readArchive(source: ByteSource, key?: string): Loaded {
   const npz = new Npz(source);
+  refuseForeignArchive(npz.keys);
   return key === undefined && isAffinitreeNetwork(npz) ? readAffinitreeNetwork(npz) : npz.read(key);
+}
+
+function refuseKey(key: string | undefined, reason: string): void {
+  if (key !== undefined) throw invalid(`the key ${quote(key)} does not apply: ${reason}`);
+}
+
+/** Many tensors share one file of weights, so each is opened once. */
+function siblingsOf(host: Host, file: string): OpenSibling {
+  const opened = new Map<string, ByteSource>();
+  return (path) => {
+    const source = opened.get(path) ?? host.open(host.resolve(file, path));
+    opened.set(path, source);
+    return source;
+  };
 }

@@ -1,15 +1,12 @@
 import { invalid, printable, quote, unsupported } from "../faults.js";
 import { checkLimit, MAX_PARTS } from "../limits.js";
 import type { Emitter } from "./emitter.js";
-import type { Attribute, Node, StoredTensor } from "./proto.js";
+import type { Attribute, Graph, Node, StoredTensor } from "./proto.js";
 import { countOf, isConstant, type Tensor } from "./tensor.js";
 
 /** Computes a node's outputs. It must read every attribute and input, or the node is refused. */
 export type Operator = (call: Call, emit: Emitter) => Tensor | Tensor[];
 export type Operators = Record<string, Operator>;
-
-/** The cause of an error is that the function would not be piece-wise linear. */
-export const NOT_LINEAR = "not-piecewise-linear";
 
 /** One node's inputs and attributes. It notes which were read, so that none is silently ignored. */
 export class Call {
@@ -100,6 +97,10 @@ export class Call {
     return stored && this.decode(stored);
   }
 
+  graph(name: string): Graph {
+    return this.required(this.attribute(name, "graph")?.graph, name);
+  }
+
   has(name: string): boolean {
     return this.node.attributes.has(name);
   }
@@ -132,7 +133,9 @@ export class Call {
   private attribute(name: string, kind: Attribute["kind"]): Attribute | undefined {
     this.readAttributes.add(name);
     const attribute = this.node.attributes.get(name);
-    const isSound = kind.startsWith("int") ? attribute?.numbers.every(Number.isInteger) : true;
+    const isSound = !attribute?.numbers.some((x) =>
+      kind.startsWith("int") ? !Number.isInteger(x) : Number.isNaN(x),
+    );
     if (attribute && (attribute.kind !== kind || !isSound))
       throw invalid(`its attribute ${name} must be of type ${kind}`);
     return attribute;

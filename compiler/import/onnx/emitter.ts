@@ -3,10 +3,12 @@ import { evaluatePiecewise } from "../../ir/evaluate.js";
 import type { Piecewise } from "../../ir/piecewise.js";
 import type { Span } from "../../ir/program.js";
 import { invalid, requireFinite, showShape } from "../faults.js";
-import { type Allowance, checkedSize } from "../limits.js";
+import { type Allowance, checkedSize, checkLimit } from "../limits.js";
 import { sameShape, stridedIndex, stridesOf } from "../shape.js";
 import { compose, isThin, join, scaled, select, sum, TermWriter, termCount } from "./affine.js";
 import { type Cells, cellsOfSpan, countOf, type Tensor, type Terms } from "./tensor.js";
+
+const MAX_STEPS = 2 ** 18;
 
 /**
  * Operations on tensors, which write steps only when they must. Two affine maps merge when that
@@ -60,7 +62,7 @@ export class Emitter {
     const { terms } = tensor.cells;
     if (terms && termCount(terms, index) > terms.slots.length) this.settle(tensor);
     const cells = select(tensor.cells, index, fill, this.allowance);
-    return { shape, type: tensor.type, cells, isMask: tensor.isMask && fill === 0 };
+    return { shape, type: tensor.type, cells, isMask: tensor.isMask && (fill === 0 || fill === 1) };
   }
 
   /** A view with the given strides, as NumPy has them. */
@@ -110,6 +112,15 @@ export class Emitter {
 
   scale(tensor: Tensor, scale: (value: number, element: number) => number): Tensor {
     return { shape: tensor.shape, type: tensor.type, cells: scaled(tensor.cells, scale, this.allowance) };
+  }
+
+  negate(tensor: Tensor): Tensor {
+    return this.scale(tensor, (value) => 0 - value);
+  }
+
+  /** Call before writing steps for each element, which cost far more memory than weights do. */
+  reserveSteps(count: number): void {
+    checkLimit(this.builder.stepCount + count, MAX_STEPS, "steps for comparisons and choices");
   }
 
   /** One shape for all elements, or one for each. */

@@ -1,12 +1,12 @@
 import { PwlError } from "../../errors.js";
 import { invalid, quote, quoteAll } from "../faults.js";
-import type { Model, Node } from "./proto.js";
+import type { Graph, Node } from "./proto.js";
 
 /** The node that computes each tensor. */
-export function producersOf(model: Model): Map<string, Node> {
-  const given = new Set([...model.inputs, ...model.initializers].map(({ name }) => name));
+function producersOf(graph: Graph): Map<string, Node> {
+  const given = new Set([...graph.inputs, ...graph.initializers].map(({ name }) => name));
   const producers = new Map<string, Node>();
-  for (const node of model.nodes) {
+  for (const node of graph.nodes) {
     for (const name of node.outputs.filter(Boolean)) {
       if (producers.has(name) || given.has(name)) throw invalid(`the tensor ${quote(name)} is defined twice`);
       producers.set(name, node);
@@ -16,11 +16,12 @@ export function producersOf(model: Model): Map<string, Node> {
 }
 
 /** The tensor that the user named, or else all the model's outputs. */
-export function chosenOutputs(model: Model, producers: Map<string, Node>, key?: string): string[] {
-  if (key === undefined) return model.outputs.map(({ name }) => name);
-  if (producers.has(key) || [...model.inputs, ...model.initializers].some(({ name }) => name === key))
+export function chosenOutputs(graph: Graph, key?: string): string[] {
+  if (key === undefined) return graph.outputs.map(({ name }) => name);
+  const producers = producersOf(graph);
+  if (producers.has(key) || [...graph.inputs, ...graph.initializers].some(({ name }) => name === key))
     return [key];
-  const named = model.nodes.find((node) => node.name === key);
+  const named = graph.nodes.find((node) => node.name === key);
   throw new PwlError(
     "unknown-key",
     `it has no tensor ${quote(key)}; from the last back, it computes ${quoteAll([...producers.keys()].reverse())}`,
@@ -29,7 +30,8 @@ export function chosenOutputs(model: Model, producers: Map<string, Node>, key?: 
 }
 
 /** The nodes that `outputs` need, each after those that it needs. */
-export function neededNodes(producers: Map<string, Node>, outputs: string[]): Node[] {
+export function neededNodes(graph: Graph, outputs: string[]): Node[] {
+  const producers = producersOf(graph);
   const ordered = new Set<Node>();
   const open = new Set<Node>();
   const stack = outputs.toReversed().map((name) => ({ name, isReady: false }));
@@ -43,9 +45,17 @@ export function neededNodes(producers: Map<string, Node>, outputs: string[]): No
     if (open.has(node)) throw invalid(`the tensor ${quote(top.name)} depends on itself`);
     open.add(node);
     stack.push({ name: top.name, isReady: true });
-    for (const name of node.inputs.toReversed()) stack.push({ name, isReady: false });
+    for (const name of namesRead(node).reverse()) stack.push({ name, isReady: false });
   }
   return [...ordered];
+}
+
+/** The branches of a node may read tensors from around it. */
+function namesRead({ inputs, attributes }: Node): string[] {
+  const inner = [...attributes.values()].flatMap(({ graph }) =>
+    graph ? graph.nodes.flatMap(namesRead).concat(graph.outputs.map(({ name }) => name)) : [],
+  );
+  return inputs.concat(inner);
 }
 
 /** How many times the values of each tensor are read. */

@@ -1,7 +1,6 @@
-import { isFloat } from "../binary/numbers.js";
 import { invalid, printable, quote, unsupported, within } from "../faults.js";
 import { checkedSize } from "../limits.js";
-import type { Declaration, Model } from "./proto.js";
+import type { Declaration, Graph } from "./proto.js";
 import { typeOfCode } from "./stored.js";
 import type { Tensor } from "./tensor.js";
 
@@ -11,9 +10,9 @@ export interface Input extends Pick<Tensor, "shape" | "type"> {
 }
 
 /** The model's inputs in order. Old exporters list the weights there too; those are left out. */
-export function modelInputs(model: Model): Input[] {
-  const weights = new Set(model.initializers.map(({ name }) => name).concat(model.sparseInitializers));
-  const inputs = model.inputs
+export function modelInputs(graph: Graph): Input[] {
+  const weights = new Set(graph.initializers.map(({ name }) => name).concat(graph.sparseInitializers));
+  const inputs = graph.inputs
     .filter(({ name }) => !weights.has(name))
     .map((declaration) => within(`input ${quote(declaration.name)}`, () => readInput(declaration)));
   if (inputs.length === 0) throw invalid("the model has no inputs");
@@ -36,7 +35,7 @@ function readInput({ name, typeCode, shape: declared }: Declaration): Input {
     );
   });
   // A function of integers is read as the same formula over the reals.
-  return { name, shape, type: isFloat(type) ? type : "float64", size: checkedSize(shape) };
+  return { name, shape, type, size: checkedSize(shape) };
 }
 
 /** A model with one number in each input, as scikit-learn exports a data frame, names its columns. */

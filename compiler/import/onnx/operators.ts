@@ -1,12 +1,45 @@
 import type { Operator, Operators } from "./call.js";
 import { ACTIVATIONS } from "./ops/activations.js";
 import { ARITHMETIC } from "./ops/arithmetic.js";
+import { CASTS } from "./ops/casts.js";
+import { CONDITIONS } from "./ops/conditions.js";
+import { CONSTANTS } from "./ops/constants.js";
+import { CONVOLUTION } from "./ops/convolution.js";
+import { INDEXING } from "./ops/indexing.js";
+import { POOLING } from "./ops/pooling.js";
 import { PRODUCTS } from "./ops/products.js";
+import { REDUCTIONS } from "./ops/reductions.js";
 import { RESHAPING } from "./ops/reshaping.js";
+import { SCIKIT } from "./ops/scikit.js";
 import type { Node } from "./proto.js";
 
-const DOMAINS = new Map<string, Operators[]>([["", [ACTIVATIONS, ARITHMETIC, PRODUCTS, RESHAPING]]]);
+/** A set of operators, and the versions of it whose definitions they follow. */
+interface Domain {
+  oldest: number;
+  newest: number;
+  operators: Operators;
+}
+
+const STANDARD: Operators = {
+  ...ACTIVATIONS,
+  ...ARITHMETIC,
+  ...CASTS,
+  ...CONDITIONS,
+  ...CONSTANTS,
+  ...CONVOLUTION,
+  ...INDEXING,
+  ...POOLING,
+  ...PRODUCTS,
+  ...REDUCTIONS,
+  ...RESHAPING,
+};
+
+export const DOMAINS = new Map<string, Domain>([
+  ["", { oldest: 6, newest: 28, operators: STANDARD }],
+  ["ai.onnx.ml", { oldest: 1, newest: 5, operators: SCIKIT }],
+]);
 
 export function findOperator({ domain, op }: Node): Operator | undefined {
-  return DOMAINS.get(domain)?.find((table) => Object.hasOwn(table, op))?.[op];
+  const operators = DOMAINS.get(domain)?.operators;
+  return operators && Object.hasOwn(operators, op) ? operators[op] : undefined;
 }

@@ -1,12 +1,15 @@
-import { truncated } from "../faults.js";
 import { checkLimit, MAX_PARTS } from "../limits.js";
-import { readMessage } from "./wire.js";
+import { damaged, readMessage } from "./wire.js";
 
 // The parts of onnx.proto that matter here; the field numbers are its own.
 
 export interface Model {
   /** The version of each operator set by domain; the standard one is "". */
   opsets: Map<string, number>;
+  graph: Graph;
+}
+
+export interface Graph {
   nodes: Node[];
   initializers: StoredTensor[];
   sparseInitializers: string[];
@@ -25,10 +28,11 @@ export interface Node {
 }
 
 export interface Attribute {
-  kind: "float" | "int" | "string" | "tensor" | "floats" | "ints" | "other";
+  kind: "float" | "int" | "string" | "tensor" | "floats" | "ints" | "graph" | "other";
   numbers: number[];
   text: string;
   tensor?: StoredTensor;
+  graph?: Graph;
 }
 
 export interface StoredTensor {
@@ -50,11 +54,14 @@ export interface Declaration {
   shape?: (number | string)[];
 }
 
+const MAX_NESTING = 16;
+
 const ATTRIBUTE_KINDS: Record<number, Attribute["kind"]> = {
   1: "float",
   2: "int",
   3: "string",
   4: "tensor",
+  5: "graph",
   6: "floats",
   7: "ints",
 };
@@ -66,57 +73,52 @@ function add<T>(list: T[], item: T): void {
 }
 
 export function readModel(bytes: Uint8Array): Model {
-  const model: Model = {
-    opsets: new Map(),
-    nodes: [],
-    initializers: [],
-    sparseInitializers: [],
-    inputs: [],
-    outputs: [],
-  };
+  const opsets = new Map<string, number>();
+  const graphs: Graph[] = [];
   readMessage(bytes, {
-    7: (field) => readGraph(field.bytes(), model),
-    8: (field) => readOpset(field.bytes(), model),
+    7: (field) => add(graphs, readGraph(field.bytes(), 0)),
+    8: (field) => opsets.set(...readOpset(field.bytes())),
   });
-  if (model.outputs.length === 0 || model.opsets.size === 0)
-    throw truncated("it is not an ONNX model, or it");
-  return model;
+  if (graphs.length !== 1 || graphs[0].outputs.length === 0 || opsets.size === 0) throw damaged();
+  return { opsets, graph: graphs[0] };
 }
 
-function readOpset(bytes: Uint8Array, model: Model): void {
+function readOpset(bytes: Uint8Array): [domain: string, version: number] {
   let domain = "";
   let version = 0;
   readMessage(bytes, { 1: (field) => (domain = field.string()), 2: (field) => (version = field.integer()) });
-  model.opsets.set(standardDomain(domain), version);
+  return [standardDomain(domain), version];
 }
 
-function readGraph(bytes: Uint8Array, model: Model): void {
+function readGraph(bytes: Uint8Array, depth: number): Graph {
+  checkLimit(depth, MAX_NESTING, "graphs inside one another");
+  const graph: Graph = { nodes: [], initializers: [], sparseInitializers: [], inputs: [], outputs: [] };
+  const readSparse = (sparse: Uint8Array): void =>
+    readMessage(sparse, { 1: (values) => add(graph.sparseInitializers, readTensor(values.bytes()).name) });
   readMessage(bytes, {
-    1: (field) => add(model.nodes, readNode(field.bytes())),
-    5: (field) => add(model.initializers, readTensor(field.bytes())),
-    11: (field) => add(model.inputs, readDeclaration(field.bytes())),
-    12: (field) => add(model.outputs, readDeclaration(field.bytes())),
-    15: (field) =>
-      readMessage(field.bytes(), {
-        1: (values) => add(model.sparseInitializers, readTensor(values.bytes()).name),
-      }),
+    1: (field) => add(graph.nodes, readNode(field.bytes(), depth)),
+    5: (field) => add(graph.initializers, readTensor(field.bytes())),
+    11: (field) => add(graph.inputs, readDeclaration(field.bytes())),
+    12: (field) => add(graph.outputs, readDeclaration(field.bytes())),
+    15: (field) => readSparse(field.bytes()),
   });
+  return graph;
 }
 
-function readNode(bytes: Uint8Array): Node {
+function readNode(bytes: Uint8Array, depth: number): Node {
   const node: Node = { name: "", op: "", domain: "", inputs: [], outputs: [], attributes: new Map() };
   readMessage(bytes, {
     1: (field) => add(node.inputs, field.string()),
     2: (field) => add(node.outputs, field.string()),
     3: (field) => (node.name = field.string()),
     4: (field) => (node.op = field.string()),
-    5: (field) => node.attributes.set(...readAttribute(field.bytes())),
+    5: (field) => node.attributes.set(...readAttribute(field.bytes(), depth)),
     7: (field) => (node.domain = standardDomain(field.string())),
   });
   return node;
 }
 
-function readAttribute(bytes: Uint8Array): [string, Attribute] {
+function readAttribute(bytes: Uint8Array, depth: number): [string, Attribute] {
   let name = "";
   const attribute: Attribute = { kind: "other", numbers: [], text: "" };
   readMessage(bytes, {
@@ -125,6 +127,7 @@ function readAttribute(bytes: Uint8Array): [string, Attribute] {
     3: (field) => (attribute.numbers = [field.integer()]),
     4: (field) => (attribute.text = field.string()),
     5: (field) => (attribute.tensor = readTensor(field.bytes())),
+    6: (field) => (attribute.graph = readGraph(field.bytes(), depth + 1)),
     7: (field) => field.floats(attribute.numbers, 4),
     8: (field) => field.integers(attribute.numbers),
     20: (field) => (attribute.kind = ATTRIBUTE_KINDS[field.integer()] ?? "other"),

@@ -21,10 +21,13 @@ export function integerRange(type: NumberType): [least: number, greatest: number
   return type.startsWith("u") ? [0, count - 1] : [-count / 2, count / 2 - 1];
 }
 
+/** Indices and counts do not come near the ends of these types. */
+export const isWideInteger = (type: NumberType): boolean => type === "int32" || type === "int64";
+
 /** Constants are folded in their own type, so that they get the values that a runtime gives them. */
 export function roundToType(values: Float64Array, type: NumberType): Float64Array {
   if (type === "float64") return values;
-  if (type === "float32") return values.map(Math.fround);
+  if (type === "float32") return Float64Array.from(Float32Array.from(values));
   if (isFloat(type))
     return values.map((x) => (type === "float16" ? roundToFloat(x, 10, 15) : roundToFloat(x, 7, 127)));
   if (type === "bool") return values.map((x) => Number(x !== 0));

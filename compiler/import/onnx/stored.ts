@@ -1,3 +1,4 @@
+import { PwlError } from "../../errors.js";
 import type { ByteSource } from "../../host.js";
 import { bfloatToNumber, decodeNumbers, FORMATS, halfToNumber, type NumberType } from "../binary/numbers.js";
 import { invalid, plural, quote, showShape, truncated, unsupported } from "../faults.js";
@@ -56,7 +57,20 @@ function externalBytes({ external }: StoredTensor, needed: number, open: OpenSib
   if (!/^\d+$/.test(offset) || Number(length) !== needed) {
     throw invalid(`its place in ${quote(location)} does not fit its shape`);
   }
-  const source = open(location);
+  const source = openWeights(location, open);
   if (Number(offset) + needed > source.size) throw truncated(`the weights file ${quote(location)}`);
   return source.read(Number(offset), needed);
+}
+
+function openWeights(location: string, open: OpenSibling): ByteSource {
+  try {
+    return open(location);
+  } catch (error) {
+    if (!(error instanceof PwlError)) throw error;
+    throw new PwlError(
+      error.code,
+      error.message,
+      `the weights are in ${quote(location)}; keep it beside the model`,
+    );
+  }
 }

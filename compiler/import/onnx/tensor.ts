@@ -26,7 +26,7 @@ export interface Tensor {
   shape: number[];
   type: NumberType;
   cells: Cells;
-  /** Every element is 0 or 1, so a product with it is a choice. */
+  /** Every element is 0 or 1, as in a `bool`, so a product with it is a choice. */
   isMask?: boolean;
 }
 
@@ -37,6 +37,8 @@ export const constant = (shape: number[], type: NumberType, values: ArrayLike<nu
 });
 
 export const isConstant = (tensor: Tensor): boolean => tensor.cells.terms === undefined;
+
+export const isMask = (tensor: Tensor): boolean => tensor.type === "bool" || tensor.isMask === true;
 
 export const countOf = (tensor: Tensor): number => tensor.cells.bias.length;
 

@@ -6,7 +6,7 @@ import { checkLimit, MAX_ELEMENTS } from "../limits.js";
 const WIRE = { varint: 0, fixed64: 1, bytes: 2, fixed32: 5 };
 const UTF8 = new TextDecoder();
 
-const damaged = (): Error => truncated("it is not an ONNX model, or it");
+export const damaged = (): Error => truncated("the ONNX model");
 
 /** The fields of one protobuf message. pbf trusts its input, so every length and type is checked here. */
 export class Fields {

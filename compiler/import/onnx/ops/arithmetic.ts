@@ -1,19 +1,18 @@
-import { isFloat } from "../../binary/numbers.js";
-import { invalid, showShape, unsupported } from "../../faults.js";
+import { invalid, showShape } from "../../faults.js";
 import { sameShape } from "../../shape.js";
 import type { Call, Operators } from "../call.js";
 import type { Emitter } from "../emitter.js";
 import { notLinear } from "../refusal.js";
-import { axisOf, constant, countOf, isConstant, reshaped, type Tensor } from "../tensor.js";
+import { axisOf, constant, countOf, isConstant, isMask, reshaped, type Tensor } from "../tensor.js";
 import { choose } from "./branches.js";
 import { extreme } from "./extremes.js";
 
 export const ARITHMETIC: Operators = {
   Add: (call, emit) => emit.add(...operands(call)),
-  Sub: (call, emit) => emit.add(...operands(call), -1),
+  Sub: (call, emit) => subtract(emit, ...operands(call)),
   Mul: (call, emit) => multiply(emit, ...operands(call)),
   Div: (call, emit) => divide(emit, ...operands(call)),
-  Neg: (call, emit) => emit.scale(call.input(0), (value) => 0 - value),
+  Neg: (call, emit) => emit.negate(call.input(0)),
   Sum: total,
   Mean: (call, emit) => emit.scale(total(call, emit), (value) => value / call.node.inputs.length),
   Max: (call, emit) => extreme(emit, call.inputs(), 1),
@@ -35,6 +34,11 @@ export function operands(call: Call): [Tensor, Tensor] {
   return [a, reshaped(b, b.shape.concat(new Array(after).fill(1)))];
 }
 
+function subtract(emit: Emitter, a: Tensor, b: Tensor): Tensor {
+  const isComplement = isMask(b) && isConstant(a) && a.cells.bias.every((value) => value === 1);
+  return { ...emit.add(a, b, -1), isMask: isComplement };
+}
+
 function total(call: Call, emit: Emitter): Tensor {
   return call.inputs().reduce((sum, tensor) => emit.add(sum, tensor));
 }
@@ -44,17 +48,15 @@ export function multiply(emit: Emitter, a: Tensor, b: Tensor): Tensor {
     const [x, factor] = emit.align(isConstant(b) ? [a, b] : [b, a]);
     return emit.scale(x, (value, i) => value * factor.cells.bias[i]);
   }
-  const [mask, x] = a.isMask ? [a, b] : [b, a];
-  if (!mask.isMask)
+  const [mask, x] = isMask(a) ? [a, b] : [b, a];
+  if (!isMask(mask))
     throw notLinear("both factors depend on the model's input, so it is not piece-wise linear");
-  return { ...choose(emit, mask, x, constant([], x.type, [0])), isMask: x.isMask };
+  return { ...choose(emit, mask, x, constant([], x.type, [0])), isMask: isMask(x) };
 }
 
 function divide(emit: Emitter, a: Tensor, b: Tensor): Tensor {
   if (!isConstant(b))
     throw notLinear("its divisor depends on the model's input, so it is not piece-wise linear");
-  if (!isConstant(a) && !isFloat(a.type))
-    throw unsupported("division of integers that depend on the input is not supported");
   if (!isConstant(a) && b.cells.bias.includes(0)) throw invalid("it divides by zero");
   const [x, divisor] = emit.align([a, b]);
   return emit.scale(x, (value, i) => value / divisor.cells.bias[i]);

@@ -1,12 +1,9 @@
 import type { Label } from "../../../ir/builder.js";
 import type { LinearForm } from "../../../ir/program.js";
-import { requireFinite } from "../../faults.js";
-import { checkLimit } from "../../limits.js";
-import type { Emitter } from "../emitter.js";
-import { countOf, isConstant, type Tensor } from "../tensor.js";
+import { invalid, requireFinite } from "../../faults.js";
 
-/** Each takes a few steps of its own, which cost far more memory than a weight does. */
-const MAX_STEPS = 1 << 18;
+import type { Emitter } from "../emitter.js";
+import { countOf, isConstant, isMask, type Tensor } from "../tensor.js";
 
 /** Writes the tests for one element, which jump to `yes` or `no`. */
 export type Decide = (element: number, yes: Label, no: Label) => void;
@@ -21,7 +18,7 @@ export function operandOf(emit: Emitter, tensor: Tensor): (element: number) => L
 /** Each element from `then` or from `otherwise`, which have one shape, as `decide` says. */
 export function branch(emit: Emitter, decide: Decide, then: Tensor, otherwise: Tensor): Tensor {
   const { builder } = emit;
-  checkLimit(builder.stepCount + 4 * countOf(then), MAX_STEPS, "steps for comparisons and choices");
+  emit.reserveSteps(4 * countOf(then));
   const [first, second] = [then, otherwise].map((tensor) => {
     requireFinite(tensor.cells.bias, "a value to choose");
     return operandOf(emit, tensor);
@@ -43,6 +40,7 @@ export function branch(emit: Emitter, decide: Decide, then: Tensor, otherwise: T
 
 /** `then` where `mask` is 1 and `otherwise` where it is 0, with broadcasting. */
 export function choose(emit: Emitter, mask: Tensor, then: Tensor, otherwise: Tensor): Tensor {
+  if (!isMask(mask)) throw invalid("its condition is not a truth value");
   const [condition, a, b] = emit.align([mask, then, otherwise]);
   if (isConstant(condition)) {
     const index = Int32Array.from(condition.cells.bias, (holds, i) => (holds ? i : countOf(a) + i));

@@ -9,6 +9,9 @@ export type Direction = 1 | -1;
 /** Sets of elements of a tensor, one for each element of a result. */
 export type Groups = Pick<Terms, "rowStart" | "slots">;
 
+export const membersOf = ({ rowStart, slots }: Groups): Int32Array[] =>
+  Array.from(rowStart.subarray(1), (end, i) => slots.subarray(rowStart[i], end));
+
 /** A shape for each parameter, or a single one if they are all equal. */
 export function shapesFor(parameters: Float64Array, shapeOf: (parameter: number) => Piecewise): Piecewise[] {
   const shapes = new Map<number, Piecewise>();
@@ -53,13 +56,8 @@ export function extremeOfGroups(
   shape: number[],
   direction: Direction,
 ): Tensor {
-  if (direction < 0) {
-    const negated = (tensor: Tensor): Tensor => emit.scale(tensor, (value) => 0 - value);
-    return negated(extremeOfGroups(emit, negated(x), groups, shape, 1));
-  }
-  const members = Array.from(groups.rowStart.subarray(1), (end, i) =>
-    groups.slots.subarray(groups.rowStart[i], end),
-  );
+  if (direction < 0) return emit.negate(extremeOfGroups(emit, emit.negate(x), groups, shape, 1));
+  const members = membersOf(groups);
   if (members.some((group) => group.length === 0)) throw invalid("it takes the extreme of no values");
   if (isConstant(x)) {
     const greatest = (group: Int32Array): number =>

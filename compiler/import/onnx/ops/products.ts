@@ -1,4 +1,4 @@
-import { invalid, requireFinite, showShape } from "../../faults.js";
+import { invalid, showShape } from "../../faults.js";
 import { checkedSize } from "../../limits.js";
 import { sizeOf, stridedIndex } from "../../shape.js";
 import type { Call, Operators } from "../call.js";
@@ -38,7 +38,7 @@ export function matMul(emit: Emitter, a: Tensor, b: Tensor): Tensor {
     { tensor: b, starts: starts(right, [0, 1]), step: columns },
   ];
   const [x, w] = isConstant(b) ? sides : sides.reverse();
-  const weights = requireFinite(w.tensor.cells.bias, "its matrix");
+  const weights = w.tensor.cells.bias;
   for (let i = 0; i < size; i++) {
     for (let k = 0; k < inner; k++) writer.add(x.starts[i] + k * x.step, weights[w.starts[i] + k * w.step]);
     writer.endRow();

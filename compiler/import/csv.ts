@@ -1,0 +1,93 @@
+import { invalid, plural } from "./faults.js";
+import { checkLimit, MAX_ELEMENTS } from "./limits.js";
+import type { LoadedTensor } from "./loaded.js";
+import { columnsByName } from "./text/columns.js";
+import { NumberReader } from "./text/decimals.js";
+import { findLayout, type Row } from "./text/layout.js";
+import { type Line, readLines } from "./text/lines.js";
+import { type Delimiter, detectDelimiter, joinQuoted, splitCells } from "./text/records.js";
+
+/** The delimiter, the header and the decimal mark are judged from this much of the file. */
+const SAMPLE = { rows: 1000, characters: 1 << 20 };
+
+const COMMENT = /^\s*(?:#+(?![#A-Z]{2}|N\/A)|\/\/)/;
+const EMPTY = /^[\s,;|]*$|^\s*""(?:\s*[,;|\t]\s*"")+\s*$/;
+
+/** A matrix, or a vector if the file has one row or one column. */
+export function readCsvTensor(chunks: Iterable<Uint8Array>): LoadedTensor {
+  const values: number[] = [];
+  let rows = 0;
+  for (const row of readCsvRows(chunks)) {
+    checkLimit(values.length + row.length, MAX_ELEMENTS, "numbers in one array");
+    for (const value of row) values.push(value);
+    rows++;
+  }
+  const isVector = rows === 1 || rows === values.length;
+  return {
+    kind: "tensor",
+    shape: isVector ? [values.length] : [rows, values.length / rows],
+    data: Float64Array.from(values),
+  };
+}
+
+/**
+ * The rows of numbers in a table, one at a time.
+ *
+ * @param names If given, each row is a point with these inputs, and a header may put them in any order.
+ */
+export function* readCsvRows(chunks: Iterable<Uint8Array>, names?: readonly string[]): Generator<number[]> {
+  const records = joinQuoted(readLines(chunks));
+  const head = takeSample(records);
+  const declared = /^"?sep=([,;|\t])"?\s*$/i.exec(head[0]?.text ?? "")?.[1] as Delimiter | undefined;
+  if (declared) head.shift();
+  if (head.length === 0) throw invalid("it holds no numbers");
+  const delimiter = declared ?? chooseDelimiter(head, names);
+  const sample = head.map((line) => toRow(line, delimiter));
+  const { headerEnd, columns, width } = findLayout(sample, names);
+  const data = sample.filter((row) => row.number > headerEnd && !row.isComment);
+  const numbers = new NumberReader(
+    delimiter,
+    data.flatMap(({ cells }) => columns.map((at) => cells[at] ?? "")),
+  );
+  const read = ({ number, cells }: Row): number[] => {
+    const extra = cells.findLastIndex(Boolean);
+    if (extra >= width)
+      throw invalid(`row ${number}, column ${extra + 1} is past the table's ${plural(width, "column")}`);
+    // With cells missing, the named ones may have shifted.
+    if (cells.length < width) throw invalid(`row ${number}, column ${cells.length + 1} is missing`);
+    return columns.map((column) => numbers.read(cells[column], number, column));
+  };
+
+  if (data.length === 0) throw invalid("it holds no numbers");
+  for (const row of data) yield read(row);
+  for (const line of records) {
+    if (!EMPTY.test(line.text) && !COMMENT.test(line.text)) yield read(toRow(line, delimiter));
+  }
+}
+
+function takeSample(records: Iterator<Line>): Line[] {
+  const sample: Line[] = [];
+  // A few rows are needed however long they are.
+  for (let size = 0; sample.length < (size < SAMPLE.characters ? SAMPLE.rows : 4); ) {
+    const next = records.next();
+    if (next.done) break;
+    if (EMPTY.test(next.value.text)) continue;
+    sample.push(next.value);
+    size += next.value.text.length;
+  }
+  return sample;
+}
+
+function chooseDelimiter(head: Line[], names?: readonly string[]): Delimiter {
+  const texts = head.map(({ text }) => text).filter((text) => !COMMENT.test(text));
+  const delimiter = detectDelimiter(texts);
+  // A spreadsheet writes one column with no semicolon. Under a header that names it, `1,5` is one number.
+  const isOneColumn = names?.length === 1 && texts.some((text) => columnsByName([text.trim()], names));
+  return isOneColumn && delimiter === "," && !texts.some((text) => text.includes(".")) ? ";" : delimiter;
+}
+
+/** NumPy writes its header as a comment. */
+function toRow({ number, text }: Line, delimiter: Delimiter): Row {
+  const bare = text.replace(COMMENT, "");
+  return { number, cells: splitCells(bare, delimiter), isComment: bare.length < text.length };
+}

@@ -1,0 +1,110 @@
+import { ABS } from "../../../ir/piecewise.js";
+import { invalid } from "../../faults.js";
+import { sizeOf, stridedIndex, stridesOf } from "../../shape.js";
+import type { Call, Operator, Operators } from "../call.js";
+import type { Emitter } from "../emitter.js";
+import { notLinear } from "../refusal.js";
+import { axesOf, axisOf, constant, isConstant, type Tensor, type Terms } from "../tensor.js";
+import { type Direction, extremeOfGroups, membersOf } from "./extremes.js";
+import { spatialShape } from "./windows.js";
+
+/** The elements that go into each element of the result, `count` at a time and each with weight 1. */
+interface Reduction {
+  groups: Terms;
+  count: number;
+  shape: number[];
+}
+
+type Reduce = (emit: Emitter, x: Tensor, reduction: Reduction) => Tensor;
+
+const sum: Reduce = (emit, x, { groups, shape }) => emit.linear(x, groups, shape);
+const mean: Reduce = (emit, x, reduction) =>
+  emit.scale(sum(emit, x, reduction), (value) => value / reduction.count);
+const max: Reduce = (emit, x, { groups, shape }) => extremeOfGroups(emit, x, groups, shape, 1);
+const min: Reduce = (emit, x, { groups, shape }) => extremeOfGroups(emit, x, groups, shape, -1);
+
+const product: Reduce = (_, x, { groups, shape }) => {
+  if (!isConstant(x)) throw notLinear();
+  const multiply = (group: Int32Array): number => group.reduce((total, at) => total * x.cells.bias[at], 1);
+  return constant(shape, x.type, membersOf(groups).map(multiply));
+};
+
+export const REDUCTIONS: Operators = {
+  ReduceSum: overAxes(sum, 13),
+  ReduceMean: overAxes(mean),
+  ReduceMax: overAxes(max),
+  ReduceMin: overAxes(min),
+  ReduceProd: overAxes(product),
+  ReduceL1: overAxes((emit, x, reduction) => sum(emit, emit.piecewise(x, [ABS]), reduction)),
+  GlobalAveragePool: overSpace(mean),
+  GlobalMaxPool: overSpace(max),
+  ArgMax: (call, emit) => argExtreme(call, emit, 1),
+  ArgMin: (call, emit) => argExtreme(call, emit, -1),
+};
+
+/** @param since The opset that made the axes an input. */
+function overAxes(reduce: Reduce, since = 18): Operator {
+  return (call, emit) => {
+    const x = call.input(0);
+    const given = call.list("axes", 1, since) ?? [];
+    const emptyMeansNone = call.opset >= since && call.flag("noop_with_empty_axes");
+    const axes = given.length > 0 || emptyMeansNone ? axesOf(given, x.shape.length) : [...x.shape.keys()];
+    return reduce(emit, x, reductionOf(emit, x, axes, call.flag("keepdims", true)));
+  };
+}
+
+function overSpace(reduce: Reduce): Operator {
+  return (call, emit) => {
+    const x = call.input(0);
+    const axes = spatialShape(x).map((_, axis) => axis + 2);
+    return reduce(emit, x, reductionOf(emit, x, axes, true));
+  };
+}
+
+function reductionOf(emit: Emitter, x: Tensor, axes: number[], keepsAxes: boolean): Reduction {
+  const kept = [...x.shape.keys()].filter((axis) => !axes.includes(axis));
+  const lengths = (order: number[]): number[] => order.map((axis) => x.shape[axis]);
+  const strides = stridesOf(x.shape);
+  const order = [...kept, ...axes];
+  const [rows, count] = [sizeOf(lengths(kept)), sizeOf(lengths(axes))];
+  const writer = emit.writer(rows, rows * count);
+  const index = stridedIndex(
+    lengths(order),
+    order.map((axis) => strides[axis]),
+  );
+  for (let row = 0; row < rows; row++) {
+    for (let k = 0; k < count; k++) writer.add(index[row * count + k], 1);
+    writer.endRow();
+  }
+  const shape = keepsAxes ? x.shape.map((length, axis) => (axes.includes(axis) ? 1 : length)) : lengths(kept);
+  return { groups: writer.finish(), count, shape };
+}
+
+function argExtreme(call: Call, emit: Emitter, direction: Direction): Tensor {
+  const x = call.input(0);
+  const axis = axisOf(call.int("axis", 0), x.shape.length);
+  const { groups, count, shape } = reductionOf(emit, x, [axis], call.flag("keepdims", true));
+  if (count === 0) throw invalid("it takes the extreme of no values");
+  // The last of equal values is the first when they are read backwards.
+  const prefersLast = call.flag("select_last_index");
+  if (prefersLast) for (const group of membersOf(groups)) group.reverse();
+  const rows = emit.select(x, groups.slots, [sizeOf(shape), count]);
+  const found = firstGreatest(emit, direction > 0 ? rows : emit.negate(rows), shape);
+  return prefersLast ? emit.add(constant([], "int64", [count - 1]), found, -1) : found;
+}
+
+function firstGreatest(emit: Emitter, rows: Tensor, shape: number[]): Tensor {
+  const [length, width] = rows.shape;
+  if (isConstant(rows)) {
+    const inRow = (_: unknown, row: number): number =>
+      rows.cells.bias
+        .subarray(row * width, (row + 1) * width)
+        .reduce((best, value, i, values) => (value > values[best] ? i : best), 0);
+    return constant(shape, "int64", Float64Array.from({ length }, inRow));
+  }
+  emit.reserveSteps(length);
+  const { start } = emit.slots(rows);
+  const first = emit.builder.slotCount;
+  for (let row = 0; row < length; row++) emit.builder.argmax({ start: start + row * width, width });
+  return emit.result({ start: first, width: length }, shape, "int64");
+}

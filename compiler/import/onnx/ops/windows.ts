@@ -1,0 +1,121 @@
+import { invalid, showShape, unsupported } from "../../faults.js";
+import { checkedSize } from "../../limits.js";
+import type { Call } from "../call.js";
+import type { Emitter } from "../emitter.js";
+import type { Tensor, Terms } from "../tensor.js";
+
+/** How a window slides along one spatial axis. */
+export interface Axis {
+  input: number;
+  output: number;
+  kernel: number;
+  stride: number;
+  dilation: number;
+  padBefore: number;
+  padAfter: number;
+}
+
+export const reachOf = ({ kernel, dilation }: Axis): number => (kernel - 1) * dilation + 1;
+
+/** The axes behind the batch and the channels. */
+export function spatialShape(x: Tensor): number[] {
+  if (x.shape.length < 3)
+    throw invalid(`it needs a batch, channels and a spatial axis, but is given ${showShape(x.shape)}`);
+  return x.shape.slice(2);
+}
+
+/** An attribute with `count` numbers, none below `least`, which is also the default. */
+export function perAxis(call: Call, name: string, count: number, least: number): number[] {
+  const values = call.ints(name);
+  if (!values?.length) return new Array(count).fill(least);
+  if (values.length !== count || values.some((value) => value < least)) {
+    throw invalid(`its ${name} must be ${count} numbers, each at least ${least}`);
+  }
+  return values;
+}
+
+/** The axes as the attributes give them, with no output length yet. */
+export function declaredAxes(call: Call, x: Tensor, kernel: number[]): Axis[] {
+  const input = spatialShape(x);
+  const rank = input.length;
+  if (kernel.length !== rank || kernel.some((length) => length < 1)) {
+    throw invalid(`its kernel does not fit the shape ${showShape(x.shape)}`);
+  }
+  const strides = perAxis(call, "strides", rank, 1);
+  const dilations = perAxis(call, "dilations", rank, 1);
+  const pads = perAxis(call, "pads", 2 * rank, 0);
+  return input.map((length, i) => ({
+    input: length,
+    output: 0,
+    kernel: kernel[i],
+    stride: strides[i],
+    dilation: dilations[i],
+    padBefore: pads[i],
+    padAfter: pads[rank + i],
+  }));
+}
+
+export function slidingAxes(call: Call, x: Tensor, kernel: number[], roundsUp = false): Axis[] {
+  const mode = call.choice("auto_pad", ["NOTSET", "VALID", "SAME_UPPER", "SAME_LOWER"]);
+  return declaredAxes(call, x, kernel).map((declared) => {
+    if (mode !== "NOTSET" && declared.padBefore + declared.padAfter > 0)
+      throw invalid("it has both auto_pad and pads");
+    const axis = mode.startsWith("SAME") ? paddedToSame(declared, mode === "SAME_UPPER") : declared;
+    const output = outputLength(axis, roundsUp);
+    if (output < 1) throw invalid(`its kernel is larger than its input of shape ${showShape(x.shape)}`);
+    if (mode !== "NOTSET" && output !== outputLength(axis, false)) {
+      throw unsupported("ceil_mode with auto_pad is not supported, since runtimes differ on it");
+    }
+    return { ...axis, output };
+  });
+}
+
+function paddedToSame(axis: Axis, oddGoesAfter: boolean): Axis {
+  const lastStart = (Math.ceil(axis.input / axis.stride) - 1) * axis.stride;
+  const total = Math.max(0, lastStart + reachOf(axis) - axis.input);
+  const padBefore = oddGoesAfter ? Math.floor(total / 2) : Math.ceil(total / 2);
+  return { ...axis, padBefore, padAfter: total - padBefore };
+}
+
+function outputLength(axis: Axis, roundsUp: boolean): number {
+  const steps = (axis.input + axis.padBefore + axis.padAfter - reachOf(axis)) / axis.stride;
+  if (!roundsUp) return Math.floor(steps) + 1;
+  const startsInPadding = Math.ceil(steps) * axis.stride >= axis.input + axis.padBefore;
+  return Math.ceil(steps) + (startsInPadding ? 0 : 1);
+}
+
+/** The input position under tap `tap` of the window at `position`. */
+export type Locate = (axis: Axis, position: number, tap: number) => number;
+
+export const slide: Locate = (axis, position, tap) =>
+  position * axis.stride - axis.padBefore + tap * axis.dilation;
+
+/**
+ * A row for each output position of one channel. Its slots are the input positions that the window
+ * covers, padding left out, and its "weights" are the matching positions in the kernel.
+ */
+export function windowsOf(emit: Emitter, axes: Axis[], locate = slide): Terms {
+  let windows: Terms = {
+    rowStart: Int32Array.of(0, 1),
+    slots: Int32Array.of(0),
+    weights: Float64Array.of(0),
+  };
+  for (const axis of axes) {
+    const rows = windows.rowStart.length - 1;
+    const capacity = checkedSize([windows.slots.length, axis.output, axis.kernel]);
+    const writer = emit.writer(rows * axis.output, capacity);
+    for (let row = 0; row < rows * axis.output; row++) {
+      const outer = Math.floor(row / axis.output);
+      for (let k = windows.rowStart[outer]; k < windows.rowStart[outer + 1]; k++) {
+        for (let tap = 0; tap < axis.kernel; tap++) {
+          const at = locate(axis, row % axis.output, tap);
+          if (!Number.isInteger(at) || at < 0 || at >= axis.input) continue;
+          writer.add(windows.slots[k] * axis.input + at, windows.weights[k] * axis.kernel + tap);
+        }
+      }
+      writer.endRow();
+    }
+    windows = writer.finish();
+  }
+  return windows;
+}

@@ -1,0 +1,128 @@
+import { PwlError } from "../../errors.js";
+import { invalid, printable, quote, showShape, unsupported, within } from "../faults.js";
+import { Call } from "./call.js";
+import type { Emitter } from "./emitter.js";
+import { neededNodes, useCounts } from "./graph.js";
+import { checkOperands } from "./guards.js";
+import { DOMAINS, findOperator } from "./operators.js";
+import type { Graph, Node, StoredTensor } from "./proto.js";
+import { explain, unknownOperator } from "./refusal.js";
+import { roundToType } from "./rounding.js";
+import { decodeTensor, type OpenSibling } from "./stored.js";
+import { isConstant, type Tensor } from "./tensor.js";
+
+/** What a model's graph shares with the branches inside it. */
+interface Shared {
+  emit: Emitter;
+  opsets: Map<string, number>;
+  open: OpenSibling;
+  summary: string[];
+}
+
+/** Gives each tensor of a graph its value, node by node. */
+export class GraphWalk {
+  private readonly values = new Map<string, Tensor>();
+  private readonly initializers: Map<string, StoredTensor>;
+
+  constructor(
+    private readonly graph: Graph,
+    private readonly shared: Shared,
+    private readonly outer?: GraphWalk,
+  ) {
+    this.initializers = new Map(graph.initializers.map((stored) => [stored.name, stored]));
+  }
+
+  define(name: string, tensor: Tensor): void {
+    this.values.set(name, tensor);
+  }
+
+  /** Visits only the nodes that `outputs` need. */
+  run(outputs: string[]): Tensor[] {
+    const nodes = neededNodes(this.graph, outputs);
+    const uses = useCounts(nodes, outputs);
+    for (const [position, node] of nodes.entries()) {
+      const inputs = node.inputs.map((name) => (name ? this.value(name) : undefined));
+      try {
+        this.record(node, this.compute(node, inputs), uses);
+      } catch (error) {
+        if (!(error instanceof PwlError)) throw error;
+        const before = this.outer ? -1 : inputs.findIndex((tensor) => tensor && !isConstant(tensor));
+        throw explain(error, node, node.inputs[before], nodes.slice(position + 1));
+      }
+    }
+    return outputs.map((name) => this.value(name));
+  }
+
+  private value(name: string): Tensor {
+    const known = this.values.get(name);
+    if (known) return known;
+    const stored = this.initializers.get(name);
+    if (stored) {
+      const tensor = within(`tensor ${quote(name)}`, () => this.decode(stored));
+      this.values.set(name, tensor);
+      return tensor;
+    }
+    if (this.graph.sparseInitializers.includes(name)) {
+      throw unsupported(
+        `the tensor ${quote(name)} is stored as sparse`,
+        "export the model with dense weights",
+      );
+    }
+    if (!this.outer) throw invalid(`nothing defines the tensor ${quote(name)}`);
+    return this.outer.value(name);
+  }
+
+  private compute(node: Node, inputs: (Tensor | undefined)[]): Tensor[] {
+    const isIf = node.op === "If" && node.domain === "";
+    const operator = isIf ? (call: Call) => this.takeBranch(call) : findOperator(node);
+    if (!operator) throw unknownOperator(node);
+    checkOperands(node, inputs);
+    const call = new Call(node, this.opset(node.domain), inputs, (stored) => this.decode(stored));
+    const results = [operator(call, this.shared.emit)].flat();
+    call.refuseUnread();
+    return results.map((tensor) => {
+      const isUnchanged = inputs.some((input) => input?.cells === tensor.cells && input.type === tensor.type);
+      if (!isConstant(tensor) || isUnchanged) return tensor;
+      this.shared.emit.allowance.take(tensor.cells.bias.length);
+      return { ...tensor, cells: { bias: roundToType(tensor.cells.bias, tensor.type) } };
+    });
+  }
+
+  /** Exporters write `If` on a shape that they do not know, as for `squeeze`. Here all shapes are known. */
+  private takeBranch(call: Call): Tensor[] {
+    const [then, otherwise] = [call.graph("then_branch"), call.graph("else_branch")];
+    const branch = call.required(call.scalar(0, "condition"), "condition") ? then : otherwise;
+    return new GraphWalk(branch, this.shared, this).run(branch.outputs.map(({ name }) => name));
+  }
+
+  private record(node: Node, results: Tensor[], uses: Map<string, number>): void {
+    for (const [index, name] of node.outputs.entries()) {
+      const count = name ? (uses.get(name) ?? 0) : 0;
+      if (index < results.length) this.values.set(name, results[index]);
+      else if (count > 0) throw unsupported(`its output ${index + 1}, ${quote(name)}, is not supported`);
+      // Each user would otherwise get its own copy of the pending layer.
+      if (count > 1) this.shared.emit.settle(results[index]);
+    }
+    if (results.some((tensor) => !isConstant(tensor))) {
+      this.shared.summary.push(
+        `${printable(node.op)} → ${quote(node.outputs[0])} ${showShape(results[0].shape)}`,
+      );
+    }
+  }
+
+  private opset(domain: string): number {
+    const version = this.shared.opsets.get(domain);
+    const known = DOMAINS.get(domain);
+    if (version === undefined || !known)
+      throw invalid("the model does not give the version of its operator set");
+    if (version >= known.oldest && version <= known.newest) return version;
+    throw unsupported(
+      `the model has opset ${version}, and only ${known.oldest} to ${known.newest} can be read`,
+      "export it with another opset_version, or convert it with onnx.version_converter",
+    );
+  }
+
+  private decode(stored: StoredTensor): Tensor {
+    return decodeTensor(stored, this.shared.open, this.shared.emit.allowance);
+  }
+}
