@@ -1,7 +1,7 @@
 import { Inflate } from "fflate";
+import { crc32 } from "../../crc32.js";
 import type { ByteSource } from "../../host.js";
 import { truncated } from "../faults.js";
-import { crc32 } from "./crc32.js";
 
 /** Bytes of a known length that come in pieces: a file, or an entry in an archive. */
 export interface ByteStream {
