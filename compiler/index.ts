@@ -1,1 +1,2 @@
+export { AffTree } from "./api/afftree.js";
 export { LimitError, PwlError } from "./errors.js";

@@ -8,7 +8,8 @@ export const NO_NODE = -1;
  * A terminal's row is the output `a·x + c`. A decision's row `i` holds when `a·x <= c`; the label is
  * the sum of `2^i` over the rows that hold, and the child is `links[firstLink[n] + label]`.
  *
- * Numbers live in pages so that a growing tree is never copied.
+ * Numbers live in pages so that a growing tree is never copied. They are never overwritten, so stores
+ * can share pages. No node has two parents, but after an edit some may have none: walk from the root.
  */
 export interface TreeStore {
   inDim: number;
@@ -34,6 +35,9 @@ export interface TreeNames {
   inputs: string[];
 }
 
+/** A decision has a child for each subset of its rows. */
+export const MAX_DECISION_ROWS = 16;
+
 const LARGEST_PAGE = 1 << 17;
 
 export function createStore(inDim: number, outDim: number, capacity = 4): TreeStore {
@@ -55,6 +59,11 @@ export function createStore(inDim: number, outDim: number, capacity = 4): TreeSt
 
 export function isTerminal(store: TreeStore, node: number): boolean {
   return store.firstLink[node] === NO_NODE;
+}
+
+/** How many labels the node has; none for a terminal. */
+export function labelCount(store: TreeStore, node: number): number {
+  return isTerminal(store, node) ? 0 : 1 << store.rowCount[node];
 }
 
 export function childOf(store: TreeStore, node: number, label: number): number {

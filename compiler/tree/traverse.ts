@@ -1,0 +1,37 @@
+import { childOf, labelCount, NO_NODE, type TreeStore } from "./store.js";
+
+/** Calls `visit` on `top` and all below it, depth first: a node before its children, and low labels first. */
+export function forEachNode(store: TreeStore, top: number, visit: (node: number) => void): void {
+  const waiting = top === NO_NODE ? [] : [top];
+  for (let node = waiting.pop(); node !== undefined; node = waiting.pop()) {
+    visit(node);
+    for (let label = labelCount(store, node) - 1; label >= 0; label--) {
+      const child = childOf(store, node, label);
+      if (child !== NO_NODE) waiting.push(child);
+    }
+  }
+}
+
+/** The tree's nodes in the order of `forEachNode`. */
+export function preorder(store: TreeStore): Int32Array {
+  const nodes = new Int32Array(store.size);
+  let count = 0;
+  forEachNode(store, store.root, (node) => {
+    nodes[count++] = node;
+  });
+  return nodes.subarray(0, count);
+}
+
+/** The most nodes on one path. */
+export function depthOf(store: TreeStore): number {
+  const above = new Int32Array(store.size);
+  let depth = 0;
+  forEachNode(store, store.root, (node) => {
+    depth = Math.max(depth, above[node] + 1);
+    for (let label = 0; label < labelCount(store, node); label++) {
+      const child = childOf(store, node, label);
+      if (child !== NO_NODE) above[child] = above[node] + 1;
+    }
+  });
+  return depth;
+}
