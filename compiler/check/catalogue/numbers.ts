@@ -1,0 +1,56 @@
+import { LIMITS } from "../limits.js";
+import type { Entries } from "./wording.js";
+
+export const LINEARITY_ERRORS = {
+  "product-of-inputs": (left: string, right: string) => [
+    `both \`${left}\` and \`${right}\` depend on the input, so their product is not piece-wise linear`,
+    "make one factor constant: a schema such as `fn f(a)(x) = a * x` takes constants in its first list",
+  ],
+  "division-by-input": (divisor: string) => [
+    `the divisor \`${divisor}\` depends on the input, so the result is not piece-wise linear`,
+    "divide by a constant, or approximate the curve with `interp(xs, ys)`",
+  ],
+  "not-constant": (role: string, hint?: string) => [
+    `${role} must be constant, but this depends on the input`,
+    hint ?? "use a number, a name from `let`, or a constant of a schema",
+  ],
+  "misplaced-inf": () => [
+    "`inf` is allowed only as a bound of `box` or `inf_norm`",
+    "write it in the call itself, as in `box([0, -inf], [1, inf])`; `max` and `min` clamp on one side",
+  ],
+} satisfies Entries;
+
+/** These depend on the values of constants, so they are not raised in an arm that constants rule out. */
+export const VALUE_ERRORS = {
+  "division-by-zero": () => ["division by zero", "a divisor must not be 0 in any component"],
+  overflow: () => ["this is larger than the largest number, about 1.8e308", "scale the values down"],
+  "undefined-constant": (role: string) => [
+    `${role} is undefined`,
+    "a constant needs a value: check the domain of each function that it calls",
+  ],
+  "bad-constant": (role: string, expected: string, found: string, hint?: string) => [
+    `${role} must be ${expected}, but ${found}`,
+    hint,
+  ],
+} satisfies Entries;
+
+const amount = (limit: number): string => limit.toLocaleString("en-US");
+
+export const LIMIT_ERRORS = {
+  "too-wide": (width: number) => [
+    `this has ${amount(width)} components, and the limit is ${amount(LIMITS.width)}`,
+    "look for a vector that doubles from one definition to the next",
+  ],
+  "too-large": () => [
+    `this computes more than the limit of ${amount(LIMITS.size)} values once its calls are written out`,
+    "each call copies a function's body: name a repeated result with `let` in a block instead of calling twice",
+  ],
+  "too-deep": (what: string, limit: number) => [
+    `${what} go deeper than the limit of ${amount(limit)} levels`,
+    "shorten the chain",
+  ],
+  "too-much-work": () => [
+    "working out the constants and schemas up to here takes more than the limit on work",
+    "look for definitions that double from one line to the next, or compute large arrays elsewhere and `load` them",
+  ],
+} satisfies Entries;

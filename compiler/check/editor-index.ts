@@ -1,0 +1,82 @@
+import type { Range } from "../../grammar/ast.js";
+import type { Fix } from "../../grammar/diagnostic.js";
+import type { Builtin } from "./builtins/builtin.js";
+import { shapeOf, valueText } from "./describe.js";
+import type { Diagnostic } from "./diagnostic.js";
+import type { Value } from "./values.js";
+
+/** Offsets in a file. */
+export interface FileRange extends Range {
+  file: string;
+}
+
+/** What hover shows. Each part is absent where it is not known or does not apply. */
+export interface Description {
+  /** Such as `R⁴ → R³`, `R²`, `2×3 matrix` or `set in R²`. */
+  shape?: string;
+  /** A constant, as source text. */
+  value?: string;
+  /** A loaded model's layers. */
+  summary?: string[];
+}
+
+export type SymbolKind = "function" | "schema" | "constant" | "set" | "parameter" | "local" | "binder";
+
+/** A name that the user declared. An import is a reference to the symbol in the other file. */
+export interface SymbolInfo {
+  name: string;
+  kind: SymbolKind;
+  /** The name where it is declared. */
+  definition: FileRange;
+  doc?: string;
+  /** The parameter lists of a `fn` as written, such as `[["w"], ["x[2]", "u"]]`. */
+  parameterLists?: string[][];
+  /** Every use in the checked file and the files that it imports. */
+  references: FileRange[];
+  describe(): Description;
+}
+
+/** A name in the checked file, declared or used there. */
+export interface Occurrence extends Range {
+  symbol?: SymbolInfo;
+  builtin?: Builtin;
+}
+
+/** What the editor needs to know of the checked file. */
+export class SpecIndex {
+  /** Of the checked file and of those that it imports. */
+  readonly symbols: SymbolInfo[] = [];
+  readonly occurrences: Occurrence[] = [];
+  /** The width after each layer or pipeline stage, with the stage's range. */
+  readonly widths: (Range & { width: number })[] = [];
+  /** For diagnostics and geometric warnings that an editor can mend. Edits are in the diagnostic's file. */
+  readonly fixes = new WeakMap<Diagnostic, Fix>();
+  /** @internal */
+  readonly expressions: { range: Range; value: Value }[] = [];
+  /** @internal Where each name can be used. */
+  readonly scopes: (Range & { symbol: SymbolInfo })[] = [];
+
+  occurrenceAt(offset: number): Occurrence | undefined {
+    return this.occurrences.find((occurrence) => contains(occurrence, offset));
+  }
+
+  /** The innermost expression at an offset whose shape is known. Names and numbers are left out. */
+  expressionAt(offset: number): (Range & Description) | undefined {
+    // An expression is recorded after its parts.
+    const found = this.expressions.find(({ range, value }) => contains(range, offset) && shapeOf(value));
+    return found && { start: found.range.start, end: found.range.end, ...descriptionOf(found.value) };
+  }
+
+  /** The user's names that can be written at an offset, without those that are hidden there. */
+  symbolsInScope(offset: number): SymbolInfo[] {
+    const visible = this.scopes.filter((scope) => contains(scope, offset)).sort((a, b) => a.start - b.start);
+    return [...new Map(visible.map(({ symbol }) => [symbol.name, symbol])).values()];
+  }
+}
+
+const contains = ({ start, end }: Range, offset: number): boolean => start <= offset && offset <= end;
+
+export function descriptionOf(value: Value): Description {
+  const summary = value.kind === "function" ? value.summary : undefined;
+  return { shape: shapeOf(value), value: valueText(value), summary };
+}

@@ -1,0 +1,46 @@
+import { type Program, slotsOf } from "../../ir/program.js";
+import type { Comparison } from "../../ir/property.js";
+import type { Routine } from "../routine.js";
+import { decidingSlots } from "./deciding.js";
+import { Output } from "./output.js";
+import { run } from "./run.js";
+
+export interface Expansion {
+  program: Program;
+  comparisons: Comparison[];
+  /** The step at each of the routine's marks, if asked for. Marks that constants rule out have none. */
+  landmarks: Map<number, number>;
+}
+
+export interface Shape {
+  inDim: number;
+  outDim: number;
+}
+
+/** The routine as one program, with every call copied in. */
+export function expand(routine: Routine, shape: Shape, withLandmarks = false): Expansion {
+  const first = new Output(shape.inDim);
+  const expansion = write(first, routine, shape, withLandmarks);
+  if (first.carries.length === 0) return expansion;
+  // Putting a division off keeps later boundaries exact, but would round a plain 1 on its way to the
+  // output. So write the program again, dividing early wherever no decision follows.
+  const deciding = decidingSlots(expansion.program);
+  const needed = first.carries.filter(({ span }) => slotsOf(span).some((slot) => deciding[slot]));
+  if (needed.length === first.carries.length) return expansion;
+  const second = new Output(shape.inDim, new Set(needed.map(({ clock }) => clock)));
+  return write(second, routine, shape, withLandmarks);
+}
+
+function write(out: Output, routine: Routine, shape: Shape, withLandmarks: boolean): Expansion {
+  const landmarks = new Map<number, number>();
+  const onMark = withLandmarks ? (mark: number) => landmarks.set(mark, out.landmark()) : undefined;
+  const result = run(out, routine, out.read(out.builder.input), onMark);
+  const program = out.builder.finish(result ? out.store(result) : out.builder.allocate(shape.outDim));
+  return { program, comparisons: out.comparisons, landmarks };
+}
+
+/** The value of a routine that reads only constants, or nothing if it is undefined. */
+export function fold(routine: Routine): Float64Array | undefined {
+  const result = run(new Output(0), routine, []);
+  return result && Float64Array.from(result, (form) => form.constant);
+}

@@ -1,0 +1,159 @@
+import { evaluatePiecewise, evaluateProgram } from "../../ir/evaluate.js";
+import type { Piecewise } from "../../ir/piecewise.js";
+import type { Program } from "../../ir/program.js";
+import type { Matrix, Operation, Sign } from "../routine.js";
+import {
+  commonDivisor,
+  constantForm,
+  divide,
+  dot,
+  type Form,
+  finite,
+  isConstant,
+  scale,
+  sum,
+  undivide,
+} from "./form.js";
+import type { Output } from "./output.js";
+
+/** A longer running sum is stored, so that adding to it does not copy it each time. */
+const MAX_TERMS = 32;
+
+/** The component at `index`, where a single one stands for all. */
+export const spread = <T>(items: ArrayLike<T>, index: number): T => items[items.length === 1 ? 0 : index];
+
+export function byComponent<T>(operands: ArrayLike<unknown>[], compute: (index: number) => T): T[] {
+  const length = operands.reduce((widest, operand) => Math.max(widest, operand.length), 0);
+  return Array.from({ length }, (_, index) => compute(index));
+}
+
+/** Computes what it can from constants, and writes steps for the rest. */
+export function operate(out: Output, operation: Exclude<Operation, { op: "call" }>, of: Form[][]): Form[] {
+  const [first, second] = of;
+  switch (operation.op) {
+    case "concat":
+      return of.flat();
+    case "slice":
+      return first.slice(operation.from, operation.to);
+    case "add": {
+      const [left, right] = [shortened(out, first), signed(shortened(out, second), operation.sign)];
+      return byComponent(of, (i) => sum([spread(left, i), spread(right, i)]));
+    }
+    case "scale":
+    case "divide": {
+      const apply = operation.op === "scale" ? scale : divide;
+      const forms = shortened(out, first);
+      return byComponent([forms, operation.by], (i) => apply(spread(forms, i), spread(operation.by, i)));
+    }
+    case "affine":
+      return affine(out, first, operation.matrix, operation.bias);
+    case "sum":
+      return [operation.weights ? dot(first, operation.weights) : sum(first)];
+    case "piecewise":
+      return piecewise(out, first, operation.shapes);
+    case "extreme":
+      return extremes(
+        out,
+        byComponent(of, (i) => of.map((operand) => spread(operand, i))),
+        operation.sign,
+      );
+    case "extreme-component":
+      return extremes(out, [first], operation.sign);
+    case "extreme-index":
+      return [argmax(out, signed(first, operation.sign))];
+    case "model":
+      return model(out, first, operation.program);
+  }
+}
+
+const signed = (forms: Form[], sign: Sign): Form[] => forms.map((form) => scale(form, sign));
+const valuesOf = (forms: Form[]): number[] => forms.map((form) => form.constant);
+
+function shortened(out: Output, forms: Form[]): Form[] {
+  if (forms.every((form) => form.slots.length <= MAX_TERMS)) return forms;
+  const divisorOf = (form: Form) => (out.mayCarry ? form.divisor : 1);
+  return out.read(out.store(forms, divisorOf), (i) => divisorOf(forms[i]));
+}
+
+function affine(out: Output, forms: Form[], { rows, columns, data }: Matrix, bias?: Float64Array): Form[] {
+  if (forms.every(isConstant)) {
+    return Array.from({ length: rows }, (_, row) => {
+      let total = 0;
+      for (let column = 0; column < columns; column++) {
+        total += data[row * columns + column] * forms[column].constant;
+      }
+      return constantForm(total + (bias?.[row] ?? 0));
+    });
+  }
+  const divisor = out.divisorFor(forms);
+  const shift = bias?.map((value) => undivide(value, divisor)) ?? new Float64Array(rows);
+  const from = out.store(forms, () => divisor);
+  return out.read(out.builder.dense(from, data, shift), () => divisor);
+}
+
+function piecewise(out: Output, forms: Form[], shapes: Piecewise[]): Form[] {
+  const varying = [...forms.keys()].filter((i) => !isConstant(forms[i]));
+  const results = forms.map((form, i) =>
+    isConstant(form) ? constantForm(evaluatePiecewise(spread(shapes, i), form.constant)) : form,
+  );
+  if (varying.length === 0) return results;
+  const inputs = varying.map((i) => forms[i]);
+  const carry = out.mayCarry;
+  const alike = shapes.length === 1 && inputs.every((form) => form.divisor === inputs[0].divisor);
+  const stretched = (alike ? varying.slice(0, 1) : varying).map((i) =>
+    stretch(spread(shapes, i), forms[i].divisor, carry),
+  );
+  const from = out.store(inputs, (form) => form.divisor);
+  const outputs = out.read(out.builder.piecewise(from, stretched), (k) => (carry ? inputs[k].divisor : 1));
+  for (const [k, i] of varying.entries()) results[i] = outputs[k];
+  return results;
+}
+
+/** The shape that takes a numerator, and gives a numerator too if `carry` is set. */
+function stretch(shape: Piecewise, divisor: number, carry: boolean): Piecewise {
+  if (divisor === 1) return shape;
+  return {
+    breaks: shape.breaks.map(({ at, owner }) => ({ at: undivide(at, divisor), owner })),
+    pieces: shape.pieces.map(({ slope, x, y }) => ({
+      slope: carry ? slope : finite(slope / divisor),
+      x: undivide(x, divisor),
+      y: carry ? undivide(y, divisor) : y,
+    })),
+  };
+}
+
+/** The greatest or least of each group. */
+function extremes(out: Output, groups: Form[][], sign: Sign): Form[] {
+  const rivals = groups.map((group) => contenders(signed(group, sign)));
+  const open = rivals.filter((group) => group.length > 1);
+  if (open.length === 0) return signed(rivals.flat(), sign);
+  const divisor = out.divisorFor(open.flat());
+  let slot = out.store(open.flat(), () => divisor).start;
+  const winners = out.read(out.builder.max(open.map((group) => group.map(() => slot++))), () => divisor);
+  let next = 0;
+  return rivals.map((group) => scale(group.length > 1 ? winners[next++] : group[0], sign));
+}
+
+/** The forms that may be the greatest: of the constants, only one. */
+function contenders(forms: Form[]): Form[] {
+  const constants = forms.filter(isConstant);
+  if (constants.length < 2) return forms;
+  const greatest = constants.reduce((best, form) => (form.constant > best.constant ? form : best));
+  return [...forms.filter((form) => !isConstant(form)), greatest];
+}
+
+function argmax(out: Output, forms: Form[]): Form {
+  if (forms.length === 1 || forms.every(isConstant)) {
+    const values = valuesOf(forms);
+    return constantForm(values.reduce((best, value, index) => (value > values[best] ? index : best), 0));
+  }
+  const divisor = commonDivisor(forms);
+  return out.read(out.builder.argmax(out.store(forms, () => divisor)))[0];
+}
+
+function model(out: Output, forms: Form[], program: Program): Form[] {
+  if (!forms.every(isConstant)) return out.read(out.builder.inline(program, out.store(forms)));
+  const values = evaluateProgram(program, valuesOf(forms));
+  if (!values) out.undefined();
+  return Array.from(values ?? [], constantForm);
+}

@@ -1,0 +1,94 @@
+import { type Label, ProgramBuilder } from "../../ir/builder.js";
+import type { Span } from "../../ir/program.js";
+import type { Comparison } from "../../ir/property.js";
+import { commonDivisor, type Form, numerator, slotForm } from "./form.js";
+
+/** A step whose results are numerators, with the division still to come. */
+export interface Carry {
+  clock: number;
+  span: Span;
+}
+
+/** The program being written. It leaves out steps that cannot be reached, and jumps to the next step. */
+export class Output {
+  readonly builder: ProgramBuilder;
+  readonly comparisons: Comparison[] = [];
+  readonly carries: Carry[] = [];
+  reachable = true;
+  /** Counts the instructions met, so that two expansions can speak of the same one. */
+  clock = 0;
+  private readonly wanted = new Set<Label>();
+  private pendingJump?: Label;
+
+  /** @param carriers When a step may pass a divisor on to its results; always, if absent. */
+  constructor(
+    inDim: number,
+    private readonly carriers?: ReadonlySet<number>,
+  ) {
+    this.builder = new ProgramBuilder(inDim);
+  }
+
+  get mayCarry(): boolean {
+    return this.carriers?.has(this.clock) ?? true;
+  }
+
+  /** The divisor that the next step should keep out of these forms. */
+  divisorFor(forms: Iterable<Form>): number {
+    return this.mayCarry ? commonDivisor(forms) : 1;
+  }
+
+  /** Slots that hold each form times its divisor. A step is written only if there are none yet. */
+  store(forms: readonly Form[], divisorOf: (form: Form) => number = () => 1): Span {
+    const start = forms[0].slots[0];
+    const inPlace = (form: Form, index: number): boolean =>
+      form.slots.length === 1 &&
+      form.slots[0] === start + index &&
+      form.weights[0] === 1 &&
+      form.offset === 0 &&
+      form.constant === 0 &&
+      form.divisor === divisorOf(form);
+    if (forms.every(inPlace)) return { start, width: forms.length };
+    return this.builder.linear(forms.map((form) => numerator(form, divisorOf(form))));
+  }
+
+  /** The forms of a step's results. */
+  read(span: Span, divisorAt: (index: number) => number = () => 1): Form[] {
+    const forms = Array.from({ length: span.width }, (_, i) => slotForm(span.start + i, divisorAt(i)));
+    if (forms.some((form) => form.divisor !== 1)) this.carries.push({ clock: this.clock, span });
+    return forms;
+  }
+
+  test(slots: number[], weights: number[], bound: number, pass: Label, fail: Label): void {
+    this.builder.test(slots, weights, bound, pass, fail);
+    this.wanted.add(pass).add(fail);
+    this.reachable = false;
+  }
+
+  jump(target: Label): void {
+    if (!this.reachable) return;
+    this.wanted.add(target);
+    this.pendingJump = target;
+    this.reachable = false;
+  }
+
+  place(label: Label): void {
+    if (!this.wanted.delete(label)) return;
+    if (this.pendingJump && this.pendingJump !== label) this.builder.jump(this.pendingJump);
+    this.pendingJump = undefined;
+    this.builder.place(label);
+    this.reachable = true;
+  }
+
+  undefined(): void {
+    this.builder.undefined();
+    this.reachable = false;
+  }
+
+  /** Writes a step that does nothing, and returns its index. */
+  landmark(): number {
+    const next = this.builder.label();
+    this.builder.jump(next);
+    this.builder.place(next);
+    return next.step - 1;
+  }
+}

@@ -1,0 +1,111 @@
+import type { Label } from "../../ir/builder.js";
+import type { Claim, Operand, Test } from "../routine.js";
+import { constantForm, dot, type Form, isConstant, numerator, scale, solve, sum } from "./form.js";
+import { byComponent, spread } from "./operations.js";
+import type { Output } from "./output.js";
+
+/** `left <= right` must be true, or false if `negated`. */
+interface Inequality {
+  left: Form;
+  right: Form;
+  negated?: boolean;
+  /** The source text of both sides, asked for only in an assertion. */
+  texts: (claim: Claim) => [string, string];
+}
+
+type Read = (operand: Operand) => Form[];
+
+/** Writes the steps that go to `yes` or to `no`. */
+export function writeTest(out: Output, test: Test, read: Read, yes: Label, no: Label): void {
+  const inequalities = inequalitiesOf(test, read);
+  for (const [index, inequality] of inequalities.entries()) {
+    const last = index === inequalities.length - 1;
+    const next = last ? yes : out.builder.label();
+    if (inequality.negated) writeInequality(out, inequality, no, next, test.claim);
+    else writeInequality(out, inequality, next, no, test.claim);
+    if (!last) out.place(next);
+    if (!out.reachable) return;
+  }
+  out.jump(yes);
+}
+
+function inequalitiesOf(test: Test, read: Read): Inequality[] {
+  if (test.op === "compare") return comparison(read(test.left), test.relation, read(test.right));
+  const point = read(test.point);
+  if (test.op === "in-box") {
+    const [lo, hi] = [test.lo, test.hi].map((bound, side) => boxSide(point, bound, side === 0, read));
+    return point.flatMap((_, index) => [...lo[index], ...hi[index]]);
+  }
+  const { columns, data } = test.matrix;
+  return Array.from(test.bounds, (bound, row) => ({
+    left: dot(point, data.subarray(row * columns, (row + 1) * columns)),
+    right: constantForm(bound),
+    texts: (claim) => [`row ${row} of ${claim.rightText} at ${claim.leftText}`, String(bound)],
+  }));
+}
+
+function comparison(lefts: Form[], relation: "<" | "<=" | "==", rights: Form[]): Inequality[] {
+  return byComponent([lefts, rights], (index): Inequality[] => {
+    const [left, right] = [spread(lefts, index), spread(rights, index)];
+    const leftText = (claim: Claim) => componentText(claim.leftText, lefts, index);
+    const rightText = (claim: Claim) => componentText(claim.rightText, rights, index);
+    const forward: Inequality = { left, right, texts: (claim) => [leftText(claim), rightText(claim)] };
+    const back: Inequality = {
+      left: right,
+      right: left,
+      texts: (claim) => [rightText(claim), leftText(claim)],
+    };
+    if (relation === "<") return [{ ...back, negated: true }];
+    return relation === "<=" ? [forward] : [forward, back];
+  }).flat();
+}
+
+/** For each component, what one bound of a box asks of it. */
+function boxSide(point: Form[], bound: Operand, lower: boolean, read: Read): Inequality[][] {
+  const bounds = typeof bound === "number" ? read(bound) : bound;
+  return point.map((value, index) => {
+    const given = spread<Form | number>(bounds, index);
+    if (given === (lower ? -Infinity : Infinity)) return [];
+    if (given === Infinity || given === -Infinity) return [NEVER];
+    const limit = typeof given === "number" ? constantForm(given) : given;
+    const texts = (claim: Claim): [string, string] => {
+      const own = componentText(claim.leftText, point, index);
+      const other = isConstant(limit) ? String(limit.constant) : `the bound of ${claim.rightText}`;
+      return lower ? [other, own] : [own, other];
+    };
+    return [lower ? { left: limit, right: value, texts } : { left: value, right: limit, texts }];
+  });
+}
+
+const NEVER: Inequality = { left: constantForm(1), right: constantForm(0), texts: () => ["1", "0"] };
+
+function componentText(text: string, vector: Form[], index: number): string {
+  if (vector.length === 1) return text;
+  const loose = /^[\p{L}\p{N}_]*(\([^()]*\)|\[[^[\]]*\])*$/u.test(text) ? text : `(${text})`;
+  return `${loose}[${index}]`;
+}
+
+function writeInequality(out: Output, inequality: Inequality, pass: Label, fail: Label, claim?: Claim): void {
+  const { left, right, negated = false } = inequality;
+  const [form, value] = againstConstant(left, right);
+  // An assertion keeps even a constant test: the verifier may forgive it, and prints both sides.
+  if (isConstant(form) && !claim) {
+    out.jump(form.constant <= value ? pass : fail);
+    return;
+  }
+  if (claim) {
+    const [leftText, rightText] = inequality.texts(claim);
+    const sides = { left: numerator(left), right: numerator(right), leftText, rightText };
+    out.comparisons.push({ step: out.builder.stepCount, ...sides, forgiven: claim.demands === !negated });
+  }
+  const asWritten = form.divisor === 1 && form.constant === 0 && form.offset === 0;
+  const bound = asWritten || isConstant(form) ? value - form.constant + 0 : solve(form, value);
+  out.test([...form.slots], [...form.weights], bound, pass, fail);
+}
+
+/** The same inequality as `form <= value`, keeping a threshold apart from what it is compared with. */
+function againstConstant(left: Form, right: Form): [form: Form, value: number] {
+  if (isConstant(right)) return [left, right.constant];
+  if (isConstant(left)) return [scale(right, -1), -left.constant];
+  return [sum([left, scale(right, -1)]), 0];
+}

@@ -1,0 +1,107 @@
+import type { Call, Expression, Range } from "../../../grammar/ast.js";
+import type { Builtin } from "../builtins/builtin.js";
+import type { Context } from "../context.js";
+import { count } from "../describe.js";
+import { asVectors, wrongKind } from "../expect.js";
+import { accepts, apply, inputsOf, misfitHint } from "../functions.js";
+import { instantiate } from "../schemas.js";
+import { constant, type Fn, type Located, UNKNOWN, type Value, type Vector, varies } from "../values.js";
+import { negate } from "./arithmetic.js";
+import { concat, evaluateVector } from "./vectors.js";
+
+export function evaluateCall(cx: Context, node: Call): Value {
+  const callee = cx.locate(node.callee);
+  const { value } = callee;
+  const builtin = "builtin" in value ? value.builtin : undefined;
+  // A misspelt `box` is one mistake, not another for each `inf`.
+  const bounds = builtin?.takesInf || value.kind === "unknown";
+  const args = node.args.map((arg) => ({
+    value: bounds ? evaluateBound(cx, arg) : cx.evaluate(arg),
+    node: arg,
+  }));
+  if (builtin?.call) return callBuiltin(cx, node, builtin, args);
+  if (value.kind === "function") return callFunction(cx, node, value, args);
+  if (value.kind === "schema") return instantiate(cx, node, value, args);
+  if (value.kind === "unknown") return UNKNOWN;
+  return wrongKind(cx, callee, "a function", value.kind === "vector" ? notCallableHint(cx, node) : undefined);
+}
+
+function notCallableHint(cx: Context, { callee, args }: Call): string {
+  const [name, inside] = [cx.excerpt(callee), args.length === 1 ? cx.excerpt(args[0]) : "…"];
+  return `write \`${name} * (${inside})\` for a product, or \`${name}[i]\` for a component`;
+}
+
+/** An expression in which `inf` may stand, alone or as a component. */
+function evaluateBound(cx: Context, node: Expression): Value {
+  switch (node.kind) {
+    case "inf":
+      return constant(Float64Array.of(Infinity));
+    case "group":
+      return evaluateBound(cx, node.inner);
+    case "vector":
+      return evaluateVector(cx, node, (element) => evaluateBound(cx, element));
+    case "negate": {
+      const value = evaluateBound(cx, node.operand);
+      if (value.kind !== "vector" || typeof value.operand === "number") {
+        return negate(cx, node, { value, node: node.operand });
+      }
+      return constant(value.operand.map((bound) => 0 - bound));
+    }
+    default:
+      return cx.evaluate(node);
+  }
+}
+
+function callBuiltin(cx: Context, node: Call, builtin: Builtin, args: Located[]): Value {
+  const [least, most] = builtin.arity;
+  if (args.length >= least && args.length <= most) return builtin.call?.(cx, args, node) ?? UNKNOWN;
+  if (hasSyntaxError(args)) return UNKNOWN;
+  const range = most === Infinity ? "at least " : least < most ? `${least} or ` : "";
+  const expected = range + count(most === Infinity ? least : most, "argument");
+  const hint = builtin.usage ?? `write \`${builtin.signature}\``;
+  return cx.fail(node, ["argument-count", builtin.name, expected, args.length, hint]);
+}
+
+const hasSyntaxError = (args: Located[]): boolean => args.some(({ node }) => node.kind === "error");
+
+function callFunction(cx: Context, node: Call, fn: Fn, args: Located[]): Value {
+  const name = cx.excerpt(node.callee);
+  const vectors = asVectors(cx, args);
+  if (!vectors) return { kind: "unknown", varies: fn.builtin && args.some(({ value }) => varies(value)) };
+  if (args.length === 0 || (fn.scalar && args.length > 1)) {
+    const expected = fn.scalar ? "1 argument" : inputsOf(fn);
+    const hint = args.length > 1 ? `to apply it to each, pass one vector: \`${name}([a, b])\`` : undefined;
+    return cx.fail(node, ["argument-count", name, expected, args.length, hint ?? "give it its inputs"]);
+  }
+  const all = { start: args[0].node.start, end: args[args.length - 1].node.end };
+  const argument = concat(cx, all, vectors);
+  if (argument.kind === "unknown") return argument;
+  if (!accepts(fn, argument.width)) return reportMisfit(cx, node, all, fn, argument.width);
+  if (misaligned(fn, vectors)) cx.warn(all, ["misaligned-arguments", name, parameterText(fn)]);
+  return apply(cx, node, fn, argument);
+}
+
+function reportMisfit(cx: Context, { callee }: Call, args: Range, fn: Fn, width: number): Value {
+  const name = cx.excerpt(callee);
+  const declared = callee.kind === "name" ? cx.scope.find(callee.text)?.place : undefined;
+  const notes = [{ ...(declared ?? cx.place(callee)), message: `takes ${inputsOf(fn)}` }];
+  const hint =
+    misfitHint(fn, width) ??
+    (fn.declaration
+      ? `it is declared as \`${fn.declaration.name.text}(${parameterText(fn)})\``
+      : `pass one vector of ${fn.input}, or parts that add up to it; a variable that wide is declared as \`x[${fn.input}]\``);
+  return cx.fail(
+    args,
+    ["width-mismatch", `\`${name}\` takes ${inputsOf(fn)}`, `it is given ${width}`, hint],
+    { notes },
+  );
+}
+
+/** There is one argument for each parameter, but of other widths: most likely in the wrong order. */
+function misaligned({ declaration, parameters = [] }: Fn, args: Vector[]): boolean {
+  if (!declaration || args.length < 2 || args.length !== parameters.length) return false;
+  return args.some((arg, index) => arg.width !== parameters[index].width);
+}
+
+const parameterText = ({ parameters = [] }: Fn): string =>
+  parameters.map(({ name, width }) => (width === 1 ? name : `${name}[${width}]`)).join(", ");

@@ -1,0 +1,107 @@
+import type { And, Cases, Expression, If, Implies, Or } from "../../../grammar/ast.js";
+import type { Context } from "../context.js";
+import { wrongKind } from "../expect.js";
+import { UNKNOWN, type Value } from "../values.js";
+import { checkArms, inBlock, type Truth, unlessRuledOut } from "./arms.js";
+import { branchOnComparison, type Stance } from "./comparisons.js";
+
+/**
+ * Writes what goes to the label `yes` if the condition holds, and else to `no`.
+ *
+ * @param stance Given only for an assertion's own condition.
+ */
+export function branch(cx: Context, node: Expression, yes: number, no: number, stance?: Stance): Truth {
+  switch (node.kind) {
+    case "group":
+      return branch(cx, node.inner, yes, no, stance);
+    case "not":
+      return opposite(branch(cx, node.operand, no, yes, reversed(stance)));
+    case "comparison":
+      return branchOnComparison(cx, node, yes, no, stance);
+    case "and":
+    case "or":
+    case "implies":
+      return branchOnChain(cx, node, yes, no, stance);
+    case "block":
+      return inBlock(cx, node, () => branch(cx, node.result, yes, no, stance));
+    case "if":
+    case "cases":
+      return branchOnChoice(cx, node, yes, no, stance);
+    default:
+      return branchOnValue(cx, node, yes, no);
+  }
+}
+
+/** A condition that is being named, or that stands where it should not. */
+export function evaluateCondition(cx: Context, node: Expression): Value {
+  let truth = "unknown" as Truth;
+  const flag = cx.writer.flag((yes, no) => {
+    truth = branch(cx, node, yes, no);
+  });
+  if (truth === "unknown") return UNKNOWN;
+  return { kind: "condition", flag: truth === "varies" ? flag : Float64Array.of(Number(truth)) };
+}
+
+const opposite = (truth: Truth): Truth => (typeof truth === "boolean" ? !truth : truth);
+
+const reversed = (stance?: Stance): Stance | undefined =>
+  stance === "demanded" ? "denied" : stance === "denied" ? "demanded" : stance;
+
+/** `a implies b implies c` is `not a or not b or c`, so all three chains stop early in the same way. */
+function branchOnChain(
+  cx: Context,
+  node: And | Or | Implies,
+  yes: number,
+  no: number,
+  stance?: Stance,
+): Truth {
+  const decisive = node.kind !== "and";
+  let result: Truth = !decisive;
+  let stopped = false;
+  for (const [index, operand] of node.operands.entries()) {
+    const premise = node.kind === "implies" && index < node.operands.length - 1;
+    const next = cx.writer.label();
+    const [ifTrue, ifFalse] = decisive ? [yes, next] : [next, no];
+    const truth: Truth = unlessRuledOut(cx, stopped, () =>
+      premise
+        ? opposite(branch(cx, operand, ifFalse, ifTrue, stance && "premise"))
+        : branch(cx, operand, ifTrue, ifFalse, stance),
+    );
+    cx.writer.place(next);
+    if (stopped || truth === !decisive) continue;
+    stopped = truth === decisive;
+    if (result === !decisive || truth === "unknown") result = truth;
+  }
+  cx.writer.jump(decisive ? no : yes);
+  return result;
+}
+
+function branchOnChoice(cx: Context, node: If | Cases, yes: number, no: number, stance?: Stance): Truth {
+  const truths: Truth[] = [];
+  const outcome = checkArms(cx, node, branch, (value, ruledOut) => {
+    const truth = branch(cx, value, yes, no, stance);
+    if (!ruledOut) truths.push(truth);
+  });
+  if (truths.includes("unknown")) return "unknown";
+  return outcome === true ? (truths[0] ?? "varies") : outcome;
+}
+
+function branchOnValue(cx: Context, node: Expression, yes: number, no: number): Truth {
+  const item = cx.locate(node);
+  const { value } = item;
+  if (value.kind === "nowhere") return "varies";
+  if (value.kind !== "condition") {
+    const hint = value.kind === "vector" ? `compare it, as in \`${cx.excerpt(node)} > 0\`` : undefined;
+    wrongKind(cx, item, "a condition", hint);
+    return "unknown";
+  }
+  cx.writer.write({
+    op: "compare",
+    left: value.flag,
+    relation: "<=",
+    right: Float64Array.of(0),
+    yes: no,
+    no: yes,
+  });
+  return typeof value.flag === "number" ? "varies" : value.flag[0] === 1;
+}

@@ -1,0 +1,91 @@
+import type { Expression, Node } from "../../../grammar/ast.js";
+import { childrenOf } from "../../../grammar/children.js";
+import type { Context } from "../context.js";
+import { COST, LIMITS } from "../limits.js";
+import { Refusal } from "../session.js";
+import { constant, NOWHERE, UNKNOWN, type Value } from "../values.js";
+import { evaluateArithmetic, evaluateNegate } from "./arithmetic.js";
+import { inBlock } from "./arms.js";
+import { evaluateCall } from "./calls.js";
+import { evaluateChoice } from "./choices.js";
+import { evaluateCondition } from "./conditions.js";
+import { evaluateMacro } from "./literals.js";
+import { evaluateName, lookUp } from "./names.js";
+import { evaluateLayers, evaluateOn, evaluatePipeline } from "./pipelines.js";
+import { evaluateIntersection } from "./sets.js";
+import { evaluateIndex, evaluateSlice, evaluateVector } from "./vectors.js";
+
+/** Checks an expression, and writes the instructions that compute it. */
+export function evaluate(cx: Context, node: Expression): Value {
+  const { session } = cx;
+  if (++session.depth > LIMITS.depth) throw new Refusal("depth");
+  if (cx.instance) session.spend(COST.nodeInInstance + (node.kind === "vector" ? node.elements.length : 0));
+  const value = dispatch(cx, node);
+  session.depth--;
+  if (value.kind === "unknown") cx.writer.broken = true;
+  else if (node.kind !== "name" && node.kind !== "number") cx.index?.expressions.push({ range: node, value });
+  return value;
+}
+
+function dispatch(cx: Context, node: Expression): Value {
+  switch (node.kind) {
+    case "number":
+      return constant(Float64Array.of(node.value + 0));
+    case "string":
+      return { kind: "string", text: node.value };
+    case "name":
+      return evaluateName(cx, node);
+    case "inf":
+      return cx.fail(node, ["misplaced-inf"]);
+    case "undefined":
+      cx.writer.write({ op: "undefined" });
+      return NOWHERE;
+    case "group":
+      return cx.evaluate(node.inner);
+    case "block":
+      return inBlock(cx, node, () => cx.evaluate(node.result));
+    case "vector":
+      return evaluateVector(cx, node, (element) => cx.evaluate(element));
+    case "index":
+      return evaluateIndex(cx, node);
+    case "slice":
+      return evaluateSlice(cx, node);
+    case "negate":
+      return evaluateNegate(cx, node);
+    case "sum":
+    case "product":
+      return evaluateArithmetic(cx, node);
+    case "if":
+    case "cases":
+      return evaluateChoice(cx, node);
+    case "comparison":
+    case "not":
+    case "and":
+    case "or":
+    case "implies":
+      return evaluateCondition(cx, node);
+    case "call":
+      return evaluateCall(cx, node);
+    case "macro":
+      return evaluateMacro(cx, node);
+    case "intersection":
+      return evaluateIntersection(cx, node);
+    case "pipeline":
+      return evaluatePipeline(cx, node);
+    case "layers":
+      return evaluateLayers(cx, node);
+    case "on":
+      return evaluateOn(cx, node);
+    case "forall":
+      return cx.fail({ start: node.start, end: node.start + "forall".length }, ["misplaced-forall"]);
+    case "error":
+      noteNames(cx, node);
+      return UNKNOWN;
+  }
+}
+
+/** Text that did not parse is not checked, but the editor can still follow its names. */
+function noteNames(cx: Context, node: Node): void {
+  if (node.kind === "name") lookUp(cx, node);
+  for (const child of childrenOf(node)) noteNames(cx, child);
+}

@@ -1,0 +1,58 @@
+import type { Expression } from "../../grammar/ast.js";
+import type { Host } from "../host.js";
+import type { CheckCache } from "./cache.js";
+import type { Context } from "./context.js";
+import type { SpecIndex } from "./editor-index.js";
+import type { Questions } from "./geometric/questions.js";
+import { LIMITS } from "./limits.js";
+import { Reporter } from "./reporter.js";
+import type { Scope } from "./scope.js";
+import type { Source } from "./source.js";
+import type { Value } from "./values.js";
+
+/** Abandons a declaration that has gone past a limit. */
+export class Refusal extends Error {
+  constructor(readonly limit: "work" | "depth") {
+    super(`past the limit on ${limit}`);
+  }
+}
+
+/** What one check shares between its files. */
+export class Session {
+  readonly reporter: Reporter;
+  /** The top-level names of each imported file, in the order in which the files were finished. */
+  readonly modules = new Map<string, { source: Source; scope: Scope }>();
+  /** The chain of files that are being checked now, from the root. */
+  readonly importing: string[] = [];
+  readonly dependencies = new Set<string>();
+  readonly questions: Questions = { bodies: [], sets: [], assertions: [] };
+  depth = 0;
+  private work = 0;
+  private readonly identities = new Map<object, number>();
+
+  /** @param evaluate Passed in, since every kind of expression needs it and it needs every kind. */
+  constructor(
+    readonly root: Source,
+    readonly host: Host,
+    readonly cache: CheckCache,
+    readonly evaluate: (cx: Context, node: Expression) => Value,
+    readonly index?: SpecIndex,
+  ) {
+    this.reporter = new Reporter(index);
+  }
+
+  spend(work: number): void {
+    this.work += work;
+    if (this.work > LIMITS.work) throw new Refusal("work");
+  }
+
+  /** After a refusal, leaves a little for the ordinary declarations that follow. */
+  forgive(): void {
+    this.work = Math.min(this.work, LIMITS.work * 0.999);
+  }
+
+  identity(value: object): number {
+    if (!this.identities.has(value)) this.identities.set(value, this.identities.size);
+    return this.identities.get(value) ?? 0;
+  }
+}
