@@ -86,7 +86,7 @@ export function detectEncoding(bytes: Uint8Array): DetectedEncoding {
 }
 
 /** Undefined if the bytes are not valid UTF-8. */
-export function decodeUtf8(bytes: Uint8Array): string | undefined {
+function decodeUtf8(bytes: Uint8Array): string | undefined {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch (error) {
@@ -96,7 +96,7 @@ export function decodeUtf8(bytes: Uint8Array): string | undefined {
 }
 
 /** Bytes 0x80 to 0x9F. Some versions of Node decode Windows-1252 as Latin-1, which lacks them. */
-export const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 /** A well-formed UTF-8 sequence, or else one high byte. */
 const HIGH_BYTES =
@@ -104,13 +104,30 @@ const HIGH_BYTES =
 
 /** One pasted Windows-1252 comment must not garble the `θ` and `≤` of a file that is otherwise UTF-8. */
 function decodeMixed(bytes: Uint8Array): string {
-  const utf8 = new TextDecoder();
-  const oneCharacterPerByte = new TextDecoder("utf-16le").decode(Uint16Array.from(bytes));
-  return oneCharacterPerByte.replace(HIGH_BYTES, (found, offset: number) =>
+  const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+  return asLatin1(bytes).replace(HIGH_BYTES, (found, offset: number) =>
     found.length > 1
       ? utf8.decode(bytes.subarray(offset, offset + found.length))
-      : (WINDOWS_1252[bytes[offset] - 0x80] ?? found),
+      : asWindows1252(bytes[offset]),
   );
+}
+
+/** The bytes that are no part of a UTF-8 sequence, by the character that each is read as. */
+export function strayBytes(bytes: Uint8Array): Map<string, number> {
+  const strays = new Map<string, number>();
+  if (decodeUtf8(bytes) !== undefined) return strays;
+  for (const { 0: found, index } of asLatin1(bytes).matchAll(HIGH_BYTES)) {
+    if (found.length === 1) strays.set(asWindows1252(bytes[index]), bytes[index]);
+  }
+  return strays;
+}
+
+function asLatin1(bytes: Uint8Array): string {
+  return new TextDecoder("utf-16le").decode(new Uint16Array(bytes));
+}
+
+function asWindows1252(byte: number): string {
+  return WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte);
 }
 
 function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {

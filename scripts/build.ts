@@ -22,6 +22,7 @@ const LIBRARY: BuildOptions = {
   entryPoints: {
     index: "compiler/index.ts",
     node: "compiler/node/index.ts",
+    prettier: "grammar/prettier/index.ts",
     "crew-worker": "compiler/node/crew-worker.ts",
   },
   chunkNames: "library-[hash]",

@@ -9,5 +9,12 @@ export function createProgram(): Command {
     .showHelpAfterError("Add --help for usage.")
     .exitOverride();
 
+  program
+    .command("fmt")
+    .description("rewrite .pwl files in the standard layout")
+    .argument("<files...>")
+    .option("--check", "change nothing, and exit with 1 if a file would change")
+    .action(async (files, options) => (await import("./commands/fmt.js")).fmt(files, options));
+
   return program;
 }

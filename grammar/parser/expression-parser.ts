@@ -160,18 +160,23 @@ export abstract class ExpressionParser extends ListParser {
 
   /** `[a, b]` after a row is the next row, and at the end of a block's last binding it is the result. */
   private startsVector(target: Expression): boolean {
-    if (target.kind !== "vector" && this.place !== "binding") return false;
+    const isRow = target.kind === "vector" && this.place === "element";
+    if (!isRow && this.place !== "binding") return false;
     const stop = this.search((token) => is(token, Comma) || is(token, Numerals), Infinity, 2);
-    if (is(this.LA(stop), RightBracket)) return target.kind === "vector" && this.holdsBareNumbers();
-    if (this.place !== "binding") return true;
+    if (is(this.LA(stop), RightBracket)) return isRow && this.holdsNoIndex(target.elements.length);
+    if (isRow) return true;
     const end = this.LA(this.search((token) => is(token, Semicolon) || is(token, keyword.let), Infinity));
     return !is(end, Semicolon) && !is(end, keyword.let);
   }
 
-  /** `[3 4]`, as NumPy prints it. */
-  private holdsBareNumbers(): boolean {
-    const first = is(this.LA(2), Minus) ? 3 : 2;
-    return is(this.LA(first), Numeral) && is(this.LA(first + 1), Numeral);
+  /** `[3 4]`, as NumPy prints it, or a number that is no index into a row of this length. */
+  private holdsNoIndex(length: number): boolean {
+    const isNegative = is(this.LA(2), Minus);
+    const [first, second] = [this.LA(isNegative ? 3 : 2), this.LA(isNegative ? 4 : 3)];
+    if (!is(first, Numeral)) return false;
+    const value = numberValue(first.image);
+    const isIndex = !isNegative && Number.isInteger(value) && value < length;
+    return is(second, Numeral) || (is(second, RightBracket) && !isIndex);
   }
 
   private readonly call = this.RULE("call", (callee: Expression): Expression => {
@@ -240,10 +245,10 @@ export abstract class ExpressionParser extends ListParser {
   }
 
   private readonly vectorForm: ListForm<Expression> = {
-    what: "another item",
+    what: "an element",
     closer: RightBracket,
     starts: () => this.startsOperand(),
-    item: () => this.SUBRULE(this.expression),
+    item: () => this.SUBRULE(this.expression, { ARGS: ["element"] }),
   };
 
   private readonly vector = this.RULE("vector", (): Expression => {

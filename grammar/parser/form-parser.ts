@@ -20,7 +20,7 @@ import {
   retype,
   type Token,
 } from "../lexer/tokens.js";
-import { elseNotLast, missingElse } from "../recovery/habits.js";
+import { elseNotLast, missingElse, needless } from "../recovery/habits.js";
 import { missingBang } from "../recovery/macros.js";
 import { describe, misspelled } from "../recovery/mistake.js";
 import { ELSE_IF_SPELLINGS } from "../recovery/spellings.js";
@@ -55,16 +55,26 @@ export abstract class FormParser extends ExpressionParser {
       GATE: () => hasElse,
       DEF: () => {
         const first = this.CONSUME(keyword.if);
-        const condition = this.value(1);
+        const condition = this.value(1, "condition");
         this.expect(2, keyword.then, "write `if condition then a else b`");
         const value = this.value(3);
         branches.push({ kind: "branch", condition, value, ...this.rangeFrom(first) });
         hasElse = this.accept(4, keyword.else) || this.recoverElse(first);
+        if (hasElse && this.at(Colon)) this.skipColonAfterElse(first);
       },
     });
     const otherwise = hasElse ? this.value(5, this.place) : this.hole();
     return { kind: "if", branches, otherwise, start, end: endOf(this.previous) };
   });
+
+  /** Python's `if c: a else: b` is one mistake. */
+  private skipColonAfterElse(ifToken: Token): void {
+    const earlier = this.file.mistakes.at(-1);
+    if (earlier?.fix && earlier.start > ifToken.startOffset)
+      earlier.fix.edits.push({ ...rangeOf(this.next), text: "" });
+    else this.report(needless(this.next, "a value", "write `if condition then a else b`"));
+    this.SKIP_TOKEN();
+  }
 
   private recoverElse(ifToken: Token): boolean {
     if (ELSE_IF_SPELLINGS.has(this.next.image)) {

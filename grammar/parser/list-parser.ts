@@ -1,5 +1,5 @@
 import type { TokenType } from "chevrotain";
-import { Closer, Comma, endOf, is, isEnd, rangeOf, Semicolon, type Token } from "../lexer/tokens.js";
+import { Closer, Colon, Comma, endOf, is, isEnd, rangeOf, Semicolon, type Token } from "../lexer/tokens.js";
 import { describe, inserting, type Mistake, misspelled } from "../recovery/mistake.js";
 import { STAND_INS } from "../recovery/spellings.js";
 import { MendingParser } from "./mending-parser.js";
@@ -48,6 +48,12 @@ export abstract class ListParser extends MendingParser {
     if (!this.lost && this.at(Semicolon) && form.closer.LABEL === "]") {
       this.failExpecting("`,` or `]`");
       this.skipUntil(() => false);
+      gaps.length = 0;
+    } else if (!this.lost && this.at(Colon) && form.what === "a parameter") {
+      // The other parameters and the result will have types too.
+      this.failExpecting("`,` or `)`");
+      this.muted = true;
+      this.skipPastComma();
     } else if (!this.lost && STAND_INS.get(",")?.includes(this.next.image)) {
       this.report(misspelled(this.file.source, this.next, ","));
       this.SKIP_TOKEN();
@@ -59,9 +65,9 @@ export abstract class ListParser extends MendingParser {
     }
   }
 
-  /** After an item, `|` or `!` is more likely a wrong operator than the start of another item. */
+  /** After an item, `|`, `not` or `for` is more likely a wrong operator than the start of another item. */
   private startsNextItem(form: ListForm<unknown>): boolean {
-    return /^[^|!~+]/.test(this.next.image) && form.starts();
+    return !/^([|!~+]|for$|not$)/.test(this.next.image) && form.starts();
   }
 
   private skipPastComma(): void {
@@ -74,15 +80,16 @@ export abstract class ListParser extends MendingParser {
   /** @param gaps The tokens that a comma should follow. */
   private reportGaps(form: ListForm<unknown>, gaps: Token[], hasComma: boolean): void {
     if (!form.clearWithoutCommas) this.guessed = true;
+    const isCommaless = !hasComma && (gaps.length > 1 || form.closer.LABEL === "]");
     const wasLost = this.lost;
     this.lost = false;
     for (const gap of gaps) {
       const mistake = missingComma(gap, form);
-      if (!hasComma && this.commaless) {
+      if (isCommaless && this.commaless) {
         this.commaless.fix?.edits.push({ start: endOf(gap), end: endOf(gap), text: "," });
         continue;
       }
-      if (!hasComma) this.commaless = mistake;
+      if (isCommaless) this.commaless = mistake;
       this.report(mistake);
     }
     this.lost = wasLost;
@@ -92,7 +99,7 @@ export abstract class ListParser extends MendingParser {
 function missingComma(after: Token, form: ListForm<unknown>): Mistake {
   return {
     code: "missing-comma",
-    message: `expected \`,\` after ${describe(after)}, found ${form.what}`,
+    message: `expected \`,\` between ${describe(after)} and the next ${form.what.replace(/^an? /, "")}`,
     hint: "put a comma between the items; spaces and line breaks do not separate them",
     fix: inserting(endOf(after), ","),
     ...rangeOf(after),

@@ -22,7 +22,7 @@ import {
 import {
   gluedToNumber,
   keywordAsName,
-  leadingPlus,
+  needless,
   power,
   pythonChoice,
   returnWord,
@@ -33,7 +33,7 @@ import { reservedWord } from "../recovery/unexpected.js";
 import { RecoveringParser } from "./recovering-parser.js";
 
 /** Where an expression stands, as far as that changes how a token after it is read. */
-export type Place = "binding" | "arm" | "other";
+export type Place = "binding" | "arm" | "condition" | "element" | "other";
 
 /** Reads the habits of other languages as what they mean, just before the grammar looks at a token. */
 export abstract class MendingParser extends RecoveringParser {
@@ -44,7 +44,8 @@ export abstract class MendingParser extends RecoveringParser {
     const token = this.next;
     if (is(token, ReservedOrKeyword)) this.mendKeywordOperand(token);
     else if (token.image === "return" && this.isStatementWord()) this.drop(returnWord(token, this.LA(2)));
-    else if (token.image === "+" && is(this.LA(2), OperandStart)) this.drop(leadingPlus(token));
+    else if (token.image === "+" && is(this.LA(2), OperandStart))
+      this.drop(needless(token, "a value", "a value needs no plus sign"));
     else if (!is(token, OperandStart)) this.respell(PREFIX_SPELLINGS);
     return this.at(OperandStart);
   }
@@ -87,6 +88,8 @@ export abstract class MendingParser extends RecoveringParser {
     if (is(this.previous, Numeral) && this.isGlued(token)) this.skipFactor();
     else if (POWER_SPELLINGS.has(token.image) || SUPERSCRIPT.test(token.image)) this.mendPower(token);
     else if (is(token, Equals)) this.mendEquals(token);
+    else if (is(token, Arrow) && this.place === "condition" && this.distanceTo(keyword.then) > 0)
+      this.readAs(">=");
     else if (is(token, keyword.if)) this.mendPythonChoice(token);
     else if (!is(token, Identifier) || this.place !== "binding") this.respell(INFIX_SPELLINGS);
   }
@@ -133,12 +136,15 @@ export abstract class MendingParser extends RecoveringParser {
 
   private respell(spellings: Map<string, string>): void {
     const native = spellings.get(this.next.image);
-    if (native === undefined) return;
+    if (native !== undefined) this.readAs(native);
+  }
+
+  private readAs(native: string): void {
     this.report(misspelled(this.file.source, this.next, native));
     retype(this.next, typeSpelled(native));
   }
 
-  private drop(mistake: Mistake): void {
+  protected drop(mistake: Mistake): void {
     this.report(mistake);
     this.SKIP_TOKEN();
   }

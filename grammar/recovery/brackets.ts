@@ -18,6 +18,7 @@ import {
   RightParen,
   rangeOf,
   retype,
+  Semicolon,
   type Token,
 } from "../lexer/tokens.js";
 import { describe, inserting, type Mistake, removing, replacing } from "./mistake.js";
@@ -76,8 +77,9 @@ class Balancer {
   }
 
   private add(token: Token): void {
-    // No parenthesis stays open across the `=` of a declaration, or into the next local name.
-    const endsBrackets = is(token, keyword.let) || (is(token, Equals) && this.open[0] === 2);
+    // No parenthesis stays open across the `=` of a declaration, or past the end of a `let`.
+    const endsBrackets =
+      is(token, keyword.let) || is(token, Semicolon) || (is(token, Equals) && this.open[0] === 2);
     while (endsBrackets && this.innermostIsUnclosed() && !is(this.innermost(), LeftBrace))
       this.closeInnermost();
     if (is(token, Opener)) this.open.push(this.output.length);

@@ -31,15 +31,10 @@ export function gluedToNumber(number: Token, next: Token): Mistake {
   };
 }
 
-export function leadingPlus(token: Token): Mistake {
-  const message = "expected a value, found `+`";
-  return {
-    code: "unexpected-token",
-    message,
-    hint: "a value needs no plus sign",
-    fix: removing(token),
-    ...rangeOf(token),
-  };
+/** `token` stands before what `expected` describes, and only has to go. */
+export function needless(token: Token, expected: string, hint: string): Mistake {
+  const message = `expected ${expected}, found ${describe(token)}`;
+  return { code: "unexpected-token", message, hint, fix: removing(token), ...rangeOf(token) };
 }
 
 export function returnWord(token: Token, following: Token): Mistake {
@@ -126,4 +121,15 @@ export function wrongDeclarationKeyword(token: Token, right: "let" | "fn"): Mist
 export function notLocal(token: Token): Mistake {
   const message = `a block holds only \`let\`, found ${describe(token)}`;
   return { code: "not-local", message, hint: "move this declaration to the top level", ...rangeOf(token) };
+}
+
+export const IMPORT_HINT = 'write `import { a, b } from "./other.pwl"`';
+
+export function pythonImport(from: Token): Mistake {
+  return {
+    code: "unexpected-token",
+    message: "expected `import` before `from`",
+    hint: IMPORT_HINT,
+    ...rangeOf(from),
+  };
 }

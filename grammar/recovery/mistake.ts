@@ -34,10 +34,11 @@ export function inserting(offset: number, text: string): Fix {
 
 /** `token` stands for `native`. */
 export function misspelled(source: string, token: Token, native: string): Mistake {
-  // A word must not run into its neighbours, as `a&&b` would.
-  const gap = (offset: number): string =>
-    /^\w/.test(native) && /[^\s([]/.test(source[offset] ?? "") ? " " : "";
-  const text = gap(token.startOffset - 1) + native + (source[endOf(token)] === "(" ? " " : gap(endOf(token)));
+  // A word must not run into its neighbours, as it would in `a&&b`.
+  const isSpaced = /^\w|^=>/.test(native);
+  const before = isSpaced && /[^\s([-]/.test(source[token.startOffset - 1] ?? "") ? " " : "";
+  const after = isSpaced && /[^\s)\],]/.test(source[endOf(token)] ?? "") ? " " : "";
+  const text = before + native + after;
   return {
     code: "wrong-spelling",
     message: `expected \`${native}\`, found ${describe(token)}`,

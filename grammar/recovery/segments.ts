@@ -16,9 +16,11 @@ import {
   rangeOf,
   retype,
   Semicolon,
+  Text,
   type Token,
   typeSpelled,
 } from "../lexer/tokens.js";
+import { pythonImport } from "./habits.js";
 import { describe, inserting, type Mistake, misspelled } from "./mistake.js";
 import { DECLARATION_SPELLINGS } from "./spellings.js";
 
@@ -36,7 +38,12 @@ export function splitDeclarations(source: string, tokens: Token[]): Segment[] {
   let braces: number[] = [];
   tokens.forEach((token, i) => {
     const isLocal = (): boolean => braces.length > 0 && (closed.has(braces[0]) || !atMargin(source, token));
-    if (beginsDeclaration(source, tokens, i) && !isLocal()) {
+    if (isPythonImport(tokens, i) && !awaitsFrom(segments.at(-1))) {
+      // Its own `import` comes two tokens later, and takes this segment over.
+      segments.push({ tokens: [], mistake: pythonImport(token) });
+    } else if (is(token, keyword.import) && is(segments.at(-1)?.tokens[0], keyword.from)) {
+      segments[segments.length - 1].tokens = [];
+    } else if (beginsDeclaration(source, tokens, i) && !isLocal()) {
       segments.push({ tokens: [] });
       braces = [];
     } else if (is(token, Identifier) && !isLocal()) {
@@ -52,6 +59,14 @@ export function splitDeclarations(source: string, tokens: Token[]): Segment[] {
     else if (token.tokenType === RightBrace) braces.pop();
   });
   return segments;
+}
+
+function isPythonImport(tokens: Token[], i: number): boolean {
+  return is(tokens[i], keyword.from) && is(tokens[i + 2], keyword.import);
+}
+
+function awaitsFrom(segment?: Segment): boolean {
+  return is(segment?.tokens[0], keyword.import) && !is(segment?.tokens.at(-1), Text);
 }
 
 /** The places of the `{` that have a `}`. */
@@ -77,13 +92,6 @@ function beginsDeclaration(source: string, tokens: Token[], i: number): boolean 
   const [previous, token, next] = [tokens[i - 1], tokens[i], tokens[i + 1]];
   if (token.tokenType !== keyword.let && !NEVER_LOCAL.has(token.tokenType)) return false;
   if (startsLine(source, token.startOffset)) return true;
-  if (
-    token.tokenType === keyword.import &&
-    is(tokens[i - 2], keyword.from) &&
-    !is(tokens[i - 3], RightBrace)
-  ) {
-    return false;
-  }
   if (is(previous, OperandEnd) || is(previous, Semicolon) || previous === undefined) return true;
   if (token.tokenType === keyword.assert) return is(next, OperandStart) && !is(previous, keyword.fn);
   return token.tokenType !== keyword.let && (is(next, Identifier) || is(next, LeftBrace));
@@ -93,6 +101,8 @@ function beginsDeclaration(source: string, tokens: Token[], i: number): boolean 
 function guessDeclaration(source: string, tokens: Token[], i: number): Segment | undefined {
   const [previous, token, next] = [tokens[i - 1], tokens[i], tokens[i + 1]];
   if (previous !== undefined && !is(previous, OperandEnd) && !is(previous, Semicolon)) return undefined;
+  // After an assertion's label comes its condition.
+  if (is(previous, Text) && is(tokens[i - 2], keyword.assert)) return undefined;
   const native = DECLARATION_SPELLINGS.get(token.image);
   if (
     native &&

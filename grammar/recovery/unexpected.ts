@@ -3,7 +3,6 @@ import {
   is,
   isEnd,
   Numeral,
-  Numerals,
   OperandEnd,
   OperandStart,
   Reserved,
@@ -25,7 +24,9 @@ export function unexpected(previous: Token, found: Token, expected: string): Mis
   return {
     code: "unexpected-token",
     message: `expected ${expected}, found ${describe(found)}`,
-    hint: is(previous, OperandEnd) ? hintAfterOperand(previous, found) : hintBeforeOperand(previous, found),
+    hint:
+      hintForPlace(expected, previous, found) ??
+      (is(previous, OperandEnd) ? hintAfterOperand(previous, found) : hintBeforeOperand(previous, found)),
     ...rangeOf(found),
   };
 }
@@ -62,7 +63,7 @@ const AFTER_OPERAND: Record<string, string> = {
   "|": "write `or` between conditions, as in `x in P or x in Q`; for |x|, write `abs(x)`",
   "∪": "sets are convex, so there is no union; write `x in P or x in Q`",
   "%": "there is no remainder or per cent operator; write 25% as `0.25`",
-  ".": "there are no fields or methods: write `v[0]` for a component, and `relu(x)` for a call",
+  ".": "there are no fields or methods: write `v[0]` for a component, and `relu(x)` for a call; a path needs double quotes",
   "'": "there is no transpose, and a name cannot hold a prime; write one inner list for each output",
   ":": "values have no type annotations; a vector input is written `x[3]`",
   "!": "only `aff!` and `poly!` take a `!`; a vector is just `[1, 2]`",
@@ -82,7 +83,6 @@ const AFTER_WORD: Record<string, string> = {
   match: "write `cases { condition => value, else => value }`",
   switch: "write `cases { condition => value, else => value }`",
   case: "write `cases { condition => value, else => value }`",
-  mut: "a name gets its value once; remove `mut`",
   for: "write `forall x in set: condition` in an assertion; there are no loops",
 };
 
@@ -96,6 +96,23 @@ const BEFORE_OPERAND: Record<string, string> = {
 
 function lookUp(hints: Record<string, string>, token: Token): string | undefined {
   return Object.hasOwn(hints, token.image) ? hints[token.image] : undefined;
+}
+
+/** Where what was expected says more than what was found. */
+function hintForPlace(expected: string, previous: Token, found: Token): string | undefined {
+  const isInName =
+    expected === "`=`" && is(previous, Identifier) && touches(previous, found) && found.image !== ":";
+  if (isInName || (expected === "a name" && is(found, Numeral))) {
+    return "a name starts with a letter, and holds only letters, digits and `_`";
+  }
+  if (expected === "`:`") return "write `forall x in set: condition`, with `:` before the condition";
+  if (expected === "`,` or `}`" && found.image === "=>") return "end the arm before this one with a comma";
+  if (expected === "`then`" && found.image === "=>")
+    return "write `if c then a else b`; an arm of `cases` has no `if`";
+  if (found.image === "," && is(previous, Numeral) && !expected.includes("]")) {
+    return "numbers are written `1.5` and `10_000`, a vector `[a, b]`, and an assertion's label comes first";
+  }
+  return undefined;
 }
 
 function hintAfterOperand(previous: Token, found: Token): string {
@@ -116,7 +133,6 @@ function hintAfterOperand(previous: Token, found: Token): string {
 function hintBeforeOperand(previous: Token, found: Token): string {
   const known = lookUp(ANYWHERE, found) ?? lookUp(BEFORE_OPERAND, found);
   if (known) return known;
-  if (is(found, Numerals)) return ONE_INDEX;
   if (found.image === "=" && touches(previous, found)) return AFTER_OPERAND["="];
   if (is(found, ReservedOrKeyword)) return `${describe(found)} is a keyword, so it cannot stand for a value`;
   return isEnd(previous) ? `remove ${describe(found)}` : `write what belongs after ${describe(previous)}`;
