@@ -41,11 +41,12 @@ export function printBranch(printer: Printer, { condition, value }: Branch): Doc
 /** @param label An assertion's label, which the binders follow on its line if they fit. */
 export function printForall(printer: Printer, node: Forall, label?: Doc): Doc {
   const { comments } = printer;
+  const leading = comments.leading(node.start);
   const binders = node.binders.map((binder, i): Doc => {
     const next = node.binders[i + 1];
     return [printer.print(binder), next ? [",", comments.endOfLine(next.start), line] : ":"];
   });
-  const head = ["forall ", group(indent(binders))];
+  const head = [leading, "forall ", group(indent(binders))];
   const body = indent([line, printer.print(node.body, "alone")]);
   if (label === undefined) return group([head, body]);
   const id = Symbol("head");

@@ -13,12 +13,15 @@ export function isMatrix(node: Expression): boolean {
 
 export function printVector(printer: Printer, vector: Vector): Doc {
   if (isMatrix(vector)) return printMatrix(printer, vector.elements as Vector[], vector.end - 1);
-  const isNumeric = vector.elements.every((element) => element.kind === "number");
   return printList(printer, vector.elements, {
     brackets: "[]",
     close: vector.end - 1,
-    layout: isNumeric ? "fill" : undefined,
+    layout: vector.elements.every(isNumeral) ? "fill" : undefined,
   });
+}
+
+function isNumeral(node: Expression): boolean {
+  return node.kind === "negate" ? isNumeral(node.operand) : node.kind === "number" || node.kind === "inf";
 }
 
 /** As written, but for a pasted minus sign. */

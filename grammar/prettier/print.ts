@@ -147,10 +147,9 @@ class FilePrinter implements Printer {
   private assert({ label, condition }: AssertDeclaration): Doc {
     if (label === undefined) return ["assert ", this.print(condition)];
     const head = ["assert ", this.print(label)];
-    if (condition.kind === "forall" && !this.comments.anyBefore(condition.start)) {
-      return printForall(this, condition, head);
-    }
-    return [head, group(indent([line, this.print(condition, "alone")]))];
+    const ending = this.comments.endOfLine(condition.start);
+    if (condition.kind === "forall") return printForall(this, condition, [head, ending]);
+    return [head, group([ending, indent([line, this.print(condition, "alone")])])];
   }
 
   private sized({ name, width }: Pick<Parameter, "name" | "width">): Doc {

@@ -1,12 +1,13 @@
 import { decodeText } from "../../../grammar/decode.js";
 import { encodeLike } from "../../../grammar/encode.js";
-import { parse } from "../../../grammar/parse.js";
-import { LineMap } from "../../../grammar/positions.js";
 import { formatText } from "../../../grammar/prettier/format.js";
+import { renderDiagnostics } from "../../check/render.js";
+import { Source } from "../../check/source.js";
 import { PwlError } from "../../errors.js";
 import { fileHost } from "../../node/files.js";
 import { replaceFile } from "../../node/write-file.js";
 import { EXIT, type ExitCode } from "../exit.js";
+import { wantsColor } from "../output.js";
 
 export interface FmtOptions {
   check?: boolean;
@@ -37,11 +38,11 @@ async function formatFile(file: string, options: FmtOptions): Promise<ExitCode> 
 }
 
 function reportSyntaxErrors(file: string, text: string): ExitCode {
-  const lines = new LineMap(text);
-  for (const { start, message } of parse(text).diagnostics) {
-    const { line, column } = lines.positionAt(start);
-    process.stderr.write(`${file}:${line}:${column}: error: ${message}\n`);
-  }
+  const source = new Source(file, text);
+  const diagnostics = source.parsed.diagnostics.map((each) => ({ ...each, ...source.locate(each) }));
+  process.stderr.write(
+    renderDiagnostics(diagnostics, { textOf: () => text, color: wantsColor(process.stderr) }),
+  );
   process.stderr.write(`${file} has syntax errors, and was left as it is\n`);
   return EXIT.couldNotRun;
 }
