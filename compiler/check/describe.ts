@@ -54,15 +54,15 @@ function functionShape({ routine, scalar, input, output }: Fn): string | undefin
 
 const SHOWN = 8;
 
-function listOf(length: number, item: (index: number) => string, separator = ", "): string {
-  const items = Array.from({ length: Math.min(length, SHOWN) }, (_, index) => item(index));
-  return `[${[...items, ...(length > SHOWN ? ["…"] : [])].join(separator)}]`;
+function listOf(length: number, item: (index: number) => string, separator = ", ", shown = SHOWN): string {
+  const items = Array.from({ length: Math.min(length, shown) }, (_, index) => item(index));
+  return `[${[...items, ...(length > shown ? ["…"] : [])].join(separator)}]`;
 }
 
 const numberText = (value: number): string => String(value).replace("Infinity", "inf");
 
-export function vectorText(data: ArrayLike<number>): string {
-  return data.length === 1 ? numberText(data[0]) : listOf(data.length, (index) => numberText(data[index]));
+export function vectorText(data: ArrayLike<number>, shown = SHOWN): string {
+  return data.length === 1 ? numberText(data[0]) : listOf(data.length, (index) => numberText(data[index]), ", ", shown);
 }
 
 /** A constant as source text, cut short if it is large. */

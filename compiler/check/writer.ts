@@ -10,8 +10,8 @@ export interface Mark {
   parent?: number;
   /** Constants alone rule it out. */
   ruledOut: boolean;
-  /** For a gap: where an `else` arm would go. */
-  insertAt?: number;
+  /** For a gap: the arm that an `else` would follow. */
+  lastArm?: Range;
 }
 
 /** Writes one routine. */

@@ -1,7 +1,7 @@
-import { type Program, slotsOf } from "../../ir/program.js";
+import { type Program, type Step, slotsOf } from "../../ir/program.js";
 import type { Comparison } from "../../ir/property.js";
 import type { Routine } from "../routine.js";
-import { decidingSlots } from "./deciding.js";
+import { neededBy } from "./needed.js";
 import { Output } from "./output.js";
 import { run } from "./run.js";
 
@@ -24,11 +24,17 @@ export function expand(routine: Routine, shape: Shape, withLandmarks = false): E
   if (first.carries.length === 0) return expansion;
   // Putting a division off keeps later boundaries exact, but would round a plain 1 on its way to the
   // output. So write the program again, dividing early wherever no decision follows.
-  const deciding = decidingSlots(expansion.program);
+  const deciding = neededBy(expansion.program, isDecision).slots;
   const needed = first.carries.filter(({ span }) => slotsOf(span).some((slot) => deciding[slot]));
   if (needed.length === first.carries.length) return expansion;
   const second = new Output(shape.inDim, new Set(needed.map(({ clock }) => clock)));
   return write(second, routine, shape, withLandmarks);
+}
+
+/** A step at which the function may jump, so that the side of its boundary matters. */
+function isDecision(step: Step): boolean {
+  if (step.op !== "piecewise") return step.op === "test" || step.op === "argmax";
+  return step.shapes.some((shape) => shape.breaks.some(({ owner }) => owner !== "both"));
 }
 
 function write(out: Output, routine: Routine, shape: Shape, withLandmarks: boolean): Expansion {

@@ -68,7 +68,7 @@ export function checkArms(
   }
   if (node.kind === "cases" && !settled) {
     const range = { start: node.start, end: node.start + "cases".length };
-    writer.mark({ kind: "gap", range, parent, ruledOut: cx.ruledOut, insertAt: node.arms.at(-1)?.end });
+    writer.mark({ kind: "gap", range, parent, ruledOut: cx.ruledOut, lastArm: node.arms.at(-1) });
     writer.write({ op: "undefined" });
   }
   cx.mark = outerMark;
