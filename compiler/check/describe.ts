@@ -62,7 +62,9 @@ function listOf(length: number, item: (index: number) => string, separator = ", 
 const numberText = (value: number): string => String(value).replace("Infinity", "inf");
 
 export function vectorText(data: ArrayLike<number>, shown = SHOWN): string {
-  return data.length === 1 ? numberText(data[0]) : listOf(data.length, (index) => numberText(data[index]), ", ", shown);
+  return data.length === 1
+    ? numberText(data[0])
+    : listOf(data.length, (index) => numberText(data[index]), ", ", shown);
 }
 
 /** A constant as source text, cut short if it is large. */

@@ -16,5 +16,12 @@ export function createProgram(): Command {
     .option("--check", "change nothing, and exit with 1 if a file would change")
     .action(async (files, options) => (await import("./commands/fmt.js")).fmt(files, options));
 
+  program
+    .command("check")
+    .description("report the errors and warnings in .pwl files, without compiling or proving")
+    .argument("<files...>", ".pwl files")
+    .option("--json", "print the diagnostics as JSON")
+    .action(async (files, options) => (await import("./commands/check.js")).check(files, options));
+
   return program;
 }

@@ -14,19 +14,27 @@ export function findEmptiness({ width, constraints }: SetValue, allowance: Allow
   const hi = new Float64Array(width).fill(Infinity);
   for (const part of constraints) {
     if (part.op !== "in-box" || typeof part.lo === "number" || typeof part.hi === "number") continue;
-    for (let i = 0; i < width; i++) [lo[i], hi[i]] = [Math.max(lo[i], part.lo[i]), Math.min(hi[i], part.hi[i])];
+    for (let i = 0; i < width; i++)
+      [lo[i], hi[i]] = [Math.max(lo[i], part.lo[i]), Math.min(hi[i], part.hi[i])];
   }
   const crossed = lo.findIndex((low, i) => low > hi[i] || low === Infinity || hi[i] === -Infinity);
   if (crossed >= 0) {
     const subject = width === 1 ? "no number" : `no value of component ${crossed}`;
-    return { cause: `${subject} is at least ${lo[crossed]} and at most ${hi[crossed]}`.replaceAll("Infinity", "inf") };
+    return {
+      cause: `${subject} is at least ${lo[crossed]} and at most ${hi[crossed]}`.replaceAll("Infinity", "inf"),
+    };
   }
-  if (constraints.every((part) => part.op === "in-box") || !allowance.spend(costOfTest(width, 0))) return undefined;
+  if (constraints.every((part) => part.op === "in-box") || !allowance.spend(costOfTest(width, 0)))
+    return undefined;
   return contradict(width, rowsOf(constraints, lo, hi), allowance) ? {} : undefined;
 }
 
 /** Each as `[a…, c]` for `a·x <= c`. */
-function* rowsOf(constraints: SetValue["constraints"], lo: Float64Array, hi: Float64Array): Generator<number[]> {
+function* rowsOf(
+  constraints: SetValue["constraints"],
+  lo: Float64Array,
+  hi: Float64Array,
+): Generator<number[]> {
   const width = lo.length;
   for (let i = 0; i < width; i++) {
     const unit = (sign: number) => Array.from(lo, (_, j) => (j === i ? sign : 0));

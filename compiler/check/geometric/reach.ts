@@ -33,7 +33,9 @@ export function findReach(body: BodyQuestion, allowance: Allowance): Reach | und
     const mark = targets.reach(step) ? markAt.get(step) : undefined;
     if (mark !== undefined) reach.reached.add(mark);
     if (mark !== undefined && body.marks[mark].kind === "gap") {
-      const affordable = allowance.spend(walk.depth * costOfTest(inDim, walk.depth) + DIGITS.length * 10 * body.size);
+      const affordable = allowance.spend(
+        walk.depth * costOfTest(inDim, walk.depth) + DIGITS.length * 10 * body.size,
+      );
       const example = affordable && exampleAt(program, step, walk.region.innerPoint());
       if (example) reach.examples.set(mark, example);
     }

@@ -34,7 +34,9 @@ export function geometricWarnings(spec: Spec, budget = DEFAULT_BUDGET): Diagnost
 
 /** The spec's own diagnostics with the geometric warnings in their places among them. */
 export function allDiagnostics(spec: Spec, budget = DEFAULT_BUDGET): Diagnostic[] {
-  const own = spec.diagnostics.filter(({ file }) => file === spec.file).concat(geometricWarnings(spec, budget));
+  const own = spec.diagnostics
+    .filter(({ file }) => file === spec.file)
+    .concat(geometricWarnings(spec, budget));
   own.sort((a, b) => a.line - b.line || a.column - b.column);
   return spec.diagnostics.filter(({ file }) => file !== spec.file).concat(own);
 }
@@ -48,7 +50,8 @@ function warnOfEmptySets({ sets, assertions }: Questions, allowance: Allowance, 
     const inherited = parts.some((part) => empty.has(part));
     const found = inherited ? {} : allowance.share((part) => findEmptiness(set, part));
     if (found) empty.add(set);
-    if (found && !inherited && !inBinder.has(place.start)) reporter.report(place, ["empty-set", what, found.cause]);
+    if (found && !inherited && !inBinder.has(place.start))
+      reporter.report(place, ["empty-set", what, found.cause]);
   }
   for (const { set, place } of assertions) {
     const isEmpty = asked.has(set) ? empty.has(set) : allowance.share((part) => findEmptiness(set, part));
@@ -57,7 +60,11 @@ function warnOfEmptySets({ sets, assertions }: Questions, allowance: Allowance, 
 }
 
 /** An arm of a schema is unreachable only if it is so in every instance, and not by their constants alone. */
-function warnOfUnreachable(source: Source, answers: { body: BodyQuestion; reach?: Reach }[], reporter: Reporter): void {
+function warnOfUnreachable(
+  source: Source,
+  answers: { body: BodyQuestion; reach?: Reach }[],
+  reporter: Reporter,
+): void {
   const verdicts = new Map<string, { mark: Mark; unreachable: boolean }>();
   for (const { body, reach } of answers) {
     for (const [index, mark] of body.marks.entries()) {
@@ -65,7 +72,8 @@ function warnOfUnreachable(source: Source, answers: { body: BodyQuestion; reach?
       const approached = mark.parent === undefined || reach?.reached.has(mark.parent) === true;
       const missed = reach?.complete === true && approached && !reach.reached.has(index);
       const key = `${mark.kind} ${mark.range.start} ${mark.range.end}`;
-      const unreachable = missed && !(body.instance && mark.ruledOut) && verdicts.get(key)?.unreachable !== false;
+      const unreachable =
+        missed && !(body.instance && mark.ruledOut) && verdicts.get(key)?.unreachable !== false;
       verdicts.set(key, { mark, unreachable });
     }
   }
@@ -83,7 +91,10 @@ function warnOfGaps(source: Source, body: BodyQuestion, reach: Reach, reporter: 
     const point = reach.examples.get(index);
     const notes = body.instance && [{ ...body.instance, message: "with these constants" }];
     const example = point && body.parameters.length > 0 ? pointText(body.parameters, point) : undefined;
-    reporter.report({ source, ...mark.range }, ["uncovered-input", example], { notes, fix: addElse(source, mark) });
+    reporter.report({ source, ...mark.range }, ["uncovered-input", example], {
+      notes,
+      fix: addElse(source, mark),
+    });
   }
 }
 

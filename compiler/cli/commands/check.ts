@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
+import { CheckCache } from "../../check/cache.js";
 import { count } from "../../check/describe.js";
 import { allDiagnostics } from "../../check/geometric/warnings.js";
 import { renderDiagnostics } from "../../check/render.js";
 import { checkFile, type Diagnostic, type Spec } from "../../check/spec.js";
-import { CheckCache } from "../../check/cache.js";
 import { PwlError } from "../../errors.js";
 import { fileHost } from "../../node/files.js";
 import { EXIT } from "../exit.js";
@@ -28,7 +28,9 @@ export async function check(files: string[], options: CheckCommandOptions): Prom
       diagnostics.push(diagnostic);
     }
     if (options.json) continue;
-    await writeOutput([renderDiagnostics(found, { textOf: spec?.textOf, color: wantsColor(process.stdout) })]);
+    await writeOutput([
+      renderDiagnostics(found, { textOf: spec?.textOf, color: wantsColor(process.stdout) }),
+    ]);
   }
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   process.exitCode = unreadable > 0 ? EXIT.couldNotRun : errors > 0 ? EXIT.answerIsNo : EXIT.done;
@@ -49,9 +51,12 @@ function checkReadable(file: string, cache: CheckCache): Spec | undefined {
   }
 }
 
-const keyOf = ({ file, line, column, message }: Diagnostic): string => [resolve(file), line, column, message].join("\n");
+const keyOf = ({ file, line, column, message }: Diagnostic): string =>
+  [resolve(file), line, column, message].join("\n");
 
 function summary(errors: number, warnings: number, files: number): string {
-  const found = [errors > 0 && count(errors, "error"), warnings > 0 && count(warnings, "warning")].filter(Boolean);
+  const found = [errors > 0 && count(errors, "error"), warnings > 0 && count(warnings, "warning")].filter(
+    Boolean,
+  );
   return `${found.join(" and ") || "No problems"} in ${count(files, "file")}.`;
 }
