@@ -1,11 +1,19 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
+import { CompileError } from "../api/compile-error.js";
+import { renderDiagnostics } from "../check/render.js";
 import { LimitError, PwlError } from "../errors.js";
 import { EXIT, type ExitCode } from "./exit.js";
+import { wantsColor } from "./output.js";
 import { createProgram } from "./program.js";
 
 function report(error: unknown): ExitCode {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.couldNotRun;
+  if (error instanceof CompileError) {
+    const color = wantsColor(process.stderr);
+    process.stderr.write(renderDiagnostics(error.diagnostics, { textOf: error.textOf, color }));
+    return EXIT.couldNotRun;
+  }
   if (error instanceof PwlError) {
     process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
     return error instanceof LimitError ? EXIT.limitReached : EXIT.couldNotRun;

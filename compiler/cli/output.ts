@@ -1,13 +1,50 @@
 import { once } from "node:events";
+import { constants as access, accessSync, statSync } from "node:fs";
+import { constants } from "node:os";
+import { dirname } from "node:path";
+import { LimitError, PwlError } from "../errors.js";
+import { fileError } from "../node/files.js";
 import { batched, type Chunks, replaceFile } from "../node/write-file.js";
 
-/** Writes a result to `file`, or to standard output if there is none. */
-export async function writeOutput(chunks: Chunks, file?: string, signal?: AbortSignal): Promise<void> {
-  if (file !== undefined && file !== "-") return replaceFile(file, chunks, signal);
+/**
+ * Writes a result to `file`, or to standard output if there is none.
+ *
+ * @param deadline A time by `performance.now()`. Past it, a file is left as it was.
+ */
+export async function writeOutput(chunks: Chunks, file?: string, deadline = Infinity): Promise<void> {
+  if (file !== undefined && file !== "-") {
+    // A signal's default action would skip the removal of the half-written draft.
+    for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+      process.once(name, () => process.exit(128 + constants.signals[name]));
+    }
+    return replaceFile(file, until(deadline, batched(chunks)));
+  }
   for (const chunk of batched(chunks)) {
-    signal?.throwIfAborted();
     if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
   }
+}
+
+function* until(deadline: number, chunks: Chunks): Chunks {
+  for (const chunk of chunks) {
+    if (performance.now() > deadline)
+      throw new LimitError("timeout", "out of time while writing", "raise --timeout");
+    yield chunk;
+  }
+}
+
+/** Finds what would stop the writing before the long work, not after it. */
+export function checkDestination(file: string | undefined, source: string): void {
+  if (file === undefined || file === "-") return;
+  try {
+    const existing = statSync(file, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) throw Object.assign(new Error(), { code: "EISDIR" });
+    accessSync(existing ? file : dirname(file), access.W_OK);
+    const input = existing?.isFile() ? statSync(source, { throwIfNoEntry: false }) : undefined;
+    if (!input || input.ino !== existing?.ino || input.dev !== existing.dev) return;
+  } catch (error) {
+    throw fileError("write", file, error);
+  }
+  throw new PwlError("cannot-write", `cannot write ${file}: it is the input`, "choose another name");
 }
 
 export function wantsColor(stream: NodeJS.WriteStream): boolean {

@@ -1,5 +1,6 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
+import { parseCount, withBudgetOptions, withSubjectOptions } from "./options.js";
 
 /** Every command and its options. Each action imports its own file, so that start-up stays short. */
 export function createProgram(): Command {
@@ -8,6 +9,24 @@ export function createProgram(): Command {
     .version(manifest.version)
     .showHelpAfterError("Add --help for usage.")
     .exitOverride();
+
+  withBudgetOptions(withSubjectOptions(program.command("compile")))
+    .description("build a function's decision tree")
+    .argument("<file>", "a .pwl file, a model or a compiled tree")
+    .option("--to <format>", "json (default), dot, svg, npz, c, ts or smt2")
+    .option("-o, --out <file>", "write to this file; its ending picks the format")
+    .option("--reduce", "also merge siblings that compute the same thing")
+    .addOption(
+      new Option("--labels <style>", "for dot and svg: how nodes read").choices(["math", "affinitree"]),
+    )
+    .option("--depth <n>", "for dot and svg: draw this many levels and summarise the rest", parseCount)
+    .action(async (file, options) => (await import("./commands/compile.js")).compileCommand(file, options));
+
+  withBudgetOptions(withSubjectOptions(program.command("stats")))
+    .description("count a function's regions, without keeping its tree")
+    .argument("<file>", "a .pwl file, a model or a compiled tree")
+    .option("--json", "print JSON")
+    .action(async (file, options) => (await import("./commands/stats.js")).statsCommand(file, options));
 
   program
     .command("fmt")

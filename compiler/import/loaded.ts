@@ -5,6 +5,8 @@ export type Loaded = LoadedFunction | LoadedTensor;
 export interface LoadedFunction {
   kind: "function";
   program: Program;
+  /** Where the file gives one. */
+  name?: string;
   /** One name for each input, where the file gives names. */
   inputs?: string[];
   /** A line for each layer. */

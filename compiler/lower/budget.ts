@@ -1,3 +1,4 @@
+import { grouped } from "../counts.js";
 import { LimitError } from "../errors.js";
 import type { Job } from "./job.js";
 
@@ -59,11 +60,11 @@ export class Meter {
   /** @param gaps Regions where the function is undefined. They take time too, so they cannot be endless. */
   checkCounts(regions: number, gaps: number): void {
     if (regions > this.maxRegions || gaps > Math.max(4 * this.maxRegions, DEFAULT_REGIONS)) {
-      const message = `the function has more than ${this.maxRegions.toLocaleString("en-US")} regions`;
+      const message = `the function has more than ${grouped(this.maxRegions)} regions`;
       throw new LimitError("too-many-regions", message, `${NARROW}, or raise --max-regions`);
     }
     if (regions > this.regionsThatFit) {
-      const message = `a tree of more than ${this.regionsThatFit.toLocaleString("en-US")} regions would not fit in memory`;
+      const message = `a tree of more than ${grouped(this.regionsThatFit)} regions would not fit in memory`;
       throw new LimitError(
         "out-of-memory",
         message,
@@ -80,7 +81,7 @@ export class Meter {
     const now = performance.now();
     const seconds = (now - this.started) / 1000;
     if (timeout !== undefined && seconds > timeout) {
-      const message = `out of time, after ${regions.toLocaleString("en-US")} regions`;
+      const message = `out of time, after ${grouped(regions)} regions`;
       throw new LimitError("timeout", message, `${NARROW}, or raise --timeout`);
     }
     if (onProgress && now - this.reported >= REPORT_MILLISECONDS) {

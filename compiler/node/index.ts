@@ -1,1 +1,2 @@
 export * from "../index.js";
+export { type CompileFileOptions, compile, compileFile } from "./compile.js";

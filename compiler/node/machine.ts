@@ -2,6 +2,11 @@ import { availableParallelism, totalmem } from "node:os";
 import type { Machine } from "../lower/lower.js";
 import { ThreadCrew } from "./crew.js";
 
+export interface ThreadOptions {
+  /** By default, all cores. Threads start only once a job proves large. */
+  threads?: number;
+}
+
 /** More threads than this for each core only cost memory. */
 const MOST_THREADS_PER_CORE = 4;
 

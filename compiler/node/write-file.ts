@@ -7,17 +7,17 @@ import { fileError } from "./files.js";
 export type Chunks = Iterable<string | Uint8Array>;
 
 /** Replaces `file` whole. On any failure, or if the process exits first, it is left as it was. */
-export async function replaceFile(file: string, chunks: Chunks, signal?: AbortSignal): Promise<void> {
+export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
   try {
     const existing = await stat(file).catch(() => undefined);
     // Renaming over a device or a pipe would replace it.
-    if (existing && !existing.isFile()) return await writeChunks(await open(file, "w"), chunks, signal);
+    if (existing && !existing.isFile()) return await writeChunks(await open(file, "w"), chunks);
     const target = existing ? await realpath(file) : file;
     const draft = join(dirname(target), `.${basename(target)}.${Math.random().toString(36).slice(2)}.tmp`);
     const discard = (): void => rmSync(draft, { force: true });
     process.once("exit", discard);
     try {
-      await writeChunks(await open(draft, "wx", existing?.mode), chunks, signal);
+      await writeChunks(await open(draft, "wx", existing?.mode), chunks);
       await rename(draft, target);
     } finally {
       process.off("exit", discard);
@@ -28,10 +28,9 @@ export async function replaceFile(file: string, chunks: Chunks, signal?: AbortSi
   }
 }
 
-async function writeChunks(handle: FileHandle, chunks: Chunks, signal?: AbortSignal): Promise<void> {
+async function writeChunks(handle: FileHandle, chunks: Chunks): Promise<void> {
   try {
     for (const chunk of batched(chunks)) {
-      signal?.throwIfAborted();
       await handle.writeFile(chunk);
     }
   } finally {

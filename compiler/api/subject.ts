@@ -1,0 +1,126 @@
+import type { Spec, SpecFunction } from "../check/spec.js";
+import { PwlError } from "../errors.js";
+import type { Host } from "../host.js";
+import { restrictToBox } from "../ir/builder.js";
+import type { Program } from "../ir/program.js";
+import type { TreeNames } from "../tree/store.js";
+import { CompileError } from "./compile-error.js";
+
+/** The one function that a command or a call is about. */
+export interface Subject extends TreeNames {
+  program: Program;
+}
+
+export interface FunctionOptions {
+  /** The function to use, in place of the last one that the source declares. */
+  name?: string;
+  /** Closed bounds `[lo, hi]` for each input, or one pair for all. The function is undefined outside. */
+  box?: readonly (readonly [number, number])[];
+}
+
+export interface ModelOptions {
+  /** For a model file, what `load` takes second: the ONNX tensor to stop at, or `"raw"` for a .nnet file. */
+  key?: string;
+}
+
+export function isModelFile(file: string): boolean {
+  return /\.(onnx|npz|npy|nnet|json|safetensors|csv|gz|pt|pth|pkl|pickle|ckpt|h5|keras|pb|tflite)$/i.test(
+    file,
+  );
+}
+
+/** Source, a model or a compiled tree. Only the code that the file needs is loaded. */
+export async function subjectOfFile(
+  host: Host,
+  file: string,
+  options: FunctionOptions & ModelOptions,
+): Promise<Subject> {
+  if (isModelFile(file)) return subjectOfModel(host, file, options);
+  if (options.key !== undefined) {
+    const hint = `in source, write load(path, "${options.key}")`;
+    throw new PwlError(
+      "not-a-model",
+      `${file} is source, so it has no tensors or raw layers to choose`,
+      hint,
+    );
+  }
+  const { checkFile } = await import("../check/spec.js");
+  return subjectOfSpec(checkFile(file, { host }), options);
+}
+
+export function throwIfInvalid(spec: Spec): void {
+  if (spec.diagnostics.some(({ severity }) => severity === "error"))
+    throw new CompileError(spec.diagnostics, spec.textOf);
+}
+
+export function subjectOfSpec(spec: Spec, { name, box }: FunctionOptions): Subject {
+  throwIfInvalid(spec);
+  const chosen = chooseFunction(spec, name);
+  const program = chosen.program(chosen.inDim ?? (box && box.length > 1 ? box.length : undefined));
+  return boxed(
+    { name: chosen.name, inputs: chosen.inDim ? chosen.inputs : plainInputs(program), program },
+    box,
+  );
+}
+
+function chooseFunction(spec: Spec, name: string | undefined): SpecFunction {
+  const chosen = name === undefined ? spec.main : spec.functions.get(name);
+  if (chosen) return chosen;
+  const names = [...spec.functions.keys()];
+  const listed = names.length > 20 ? [...names.slice(0, 20), "…"] : names;
+  const hint =
+    names.length > 0
+      ? `choose by name from: ${listed.join(", ")}`
+      : "declare one, such as `fn f(x) = relu(x)`";
+  const problem = name === undefined ? "declares no function" : `has no function \`${name}\``;
+  throw new PwlError("no-function", `${spec.file} ${problem}`, hint);
+}
+
+async function subjectOfModel(
+  host: Host,
+  file: string,
+  options: FunctionOptions & ModelOptions,
+): Promise<Subject> {
+  const { loadFile } = await import("../import/load.js");
+  const loaded = loadFile(host, file, options.key);
+  if (loaded.kind !== "function") {
+    const hint = "use it in a .pwl file, as in `linear(load(…))`";
+    throw new PwlError("no-function", `${file} holds an array, not a function`, hint);
+  }
+  const name = loaded.name ?? file.replace(/^.*[/\\]/, "").replace(/\.\w+(\.gz)?$/i, "");
+  if (options.name !== undefined && options.name !== name) {
+    throw new PwlError(
+      "no-function",
+      `${file} has no function \`${options.name}\``,
+      "a model is one function, so give no name",
+    );
+  }
+  return boxed(
+    { name, inputs: loaded.inputs ?? plainInputs(loaded.program), program: loaded.program },
+    options.box,
+  );
+}
+
+function plainInputs({ inDim }: Program): string[] {
+  return inDim === 1 ? ["x"] : Array.from({ length: inDim }, (_, index) => `x[${index}]`);
+}
+
+function boxed(subject: Subject, box: FunctionOptions["box"]): Subject {
+  if (!box) return subject;
+  const { inDim } = subject.program;
+  if (box.length !== 1 && box.length !== inDim) {
+    const message = `the box has ${box.length} ranges, but \`${subject.name}\` has ${inDim} input${inDim === 1 ? "" : "s"}`;
+    throw new PwlError("bad-box", message, "give one range for each input, or one for all");
+  }
+  for (const [index, [lo, hi]] of box.entries()) {
+    if (lo <= hi && lo < Infinity && hi > -Infinity) continue;
+    throw new PwlError(
+      "bad-box",
+      `range ${index + 1} of the box, from ${lo} to ${hi}, is empty`,
+      "put the lower bound first",
+    );
+  }
+  const ranges = subject.inputs.map((_, index) => box[box.length === 1 ? 0 : index]);
+  const bounds = { lo: ranges.map(([lo]) => lo), hi: ranges.map(([, hi]) => hi) };
+  return { ...subject, program: restrictToBox(subject.program, bounds) };
+}

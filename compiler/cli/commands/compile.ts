@@ -1,0 +1,30 @@
+import type { DotOptions } from "../../emit/dot.js";
+import { PwlError } from "../../errors.js";
+import { buildTree } from "../../lower/lower.js";
+import { thisMachine } from "../../node/machine.js";
+import { chooseFormat, treeChunks } from "../../node/tree-files.js";
+import { withLimits } from "../limits.js";
+import type { BudgetOptions, SubjectOptions } from "../options.js";
+import { checkDestination, writeOutput } from "../output.js";
+import { openSubject } from "../subject.js";
+
+interface Options extends SubjectOptions, BudgetOptions, DotOptions {
+  to?: string;
+  out?: string;
+  reduce?: boolean;
+}
+
+export async function compileCommand(file: string, options: Options): Promise<void> {
+  const { out, labels, depth, timeout } = options;
+  const format = chooseFormat(options.to, out);
+  if (format === "npz" && out === undefined && process.stdout.isTTY) {
+    throw new PwlError("usage", "npz is binary, so it is not written to a terminal", "add -o tree.npz");
+  }
+  checkDestination(out, file);
+  const { program, name, inputs } = await openSubject(file, options);
+  const deadline = performance.now() + 1000 * (timeout ?? Infinity);
+  let tree = await withLimits(options, (limits) => buildTree(program, limits, thisMachine(options.threads)));
+  if (options.reduce) tree = (await import("../../tree/reduce.js")).reduceStore(tree);
+  const chunks = await treeChunks(format, tree, { name, inputs }, { labels, depth });
+  await writeOutput(chunks, out, deadline);
+}

@@ -1,0 +1,34 @@
+import { grouped } from "../counts.js";
+import type { Limits, Progress } from "../lower/budget.js";
+import type { BudgetOptions } from "./options.js";
+
+const BAR_WIDTH = 24;
+/** A quick job shows no bar at all. */
+const QUIET_SECONDS = 0.4;
+const CLEAR_LINE = "\r\x1b[K";
+
+/** Runs long work under the command's limits, with a progress bar if standard error is a terminal. */
+export async function withLimits<T>(
+  options: BudgetOptions,
+  work: (limits: Limits) => Promise<T>,
+): Promise<T> {
+  let shown = false;
+  const show = (progress: Progress): void => {
+    if (progress.seconds < QUIET_SECONDS) return;
+    shown = true;
+    process.stderr.write(CLEAR_LINE + progressLine(progress).slice(0, (process.stderr.columns || 80) - 1));
+  };
+  const onProgress = process.stderr.isTTY && process.env.TERM !== "dumb" ? show : undefined;
+  try {
+    return await work({ maxRegions: options.maxRegions, timeout: options.timeout, onProgress });
+  } finally {
+    if (shown) process.stderr.write(CLEAR_LINE);
+  }
+}
+
+/** The total is unknown until the end, so the bar shows how much of the budget is spent. */
+function progressLine({ regions, maxRegions, seconds }: Progress): string {
+  const filled = Math.min(BAR_WIDTH, Math.round((BAR_WIDTH * regions) / maxRegions));
+  const bar = "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
+  return `${bar} ${grouped(regions)} regions of at most ${grouped(maxRegions)}, ${seconds.toFixed(1)} s`;
+}

@@ -1,0 +1,38 @@
+import { type Subject, subjectOfFile } from "../api/subject.js";
+import { PwlError } from "../errors.js";
+import { fileHost } from "../node/files.js";
+import type { SubjectOptions } from "./options.js";
+
+export type { Subject } from "../api/subject.js";
+
+/** The function that a command's file and options name. */
+export function openSubject(file: string, { name, box, output, raw }: SubjectOptions): Promise<Subject> {
+  if (raw && output !== undefined)
+    throw new PwlError("usage", "--raw is for .nnet files and --output for ONNX; give one");
+  return subjectOfFile(fileHost, file, {
+    name,
+    box: box === undefined ? undefined : parseBox(box),
+    key: raw ? "raw" : output,
+  });
+}
+
+export function parseBox(text: string): [number, number][] {
+  return text
+    .replace(/,\s*$/, "")
+    .split(",")
+    .map((range) => {
+      const bounds = range.split(":").map(parseBound);
+      if (bounds.length === 2 && !bounds.some(Number.isNaN)) return [bounds[0], bounds[1]];
+      const hint = "write LO:HI for each input, with commas between, as in --box=-1:1,0:inf";
+      throw new PwlError("bad-box", `"${range}" in --box is not a range`, hint);
+    });
+}
+
+function parseBound(text: string): number {
+  const plain = text
+    .trim()
+    .replaceAll("−", "-")
+    .replace(/(?<=\d)_(?=\d)/g, "");
+  if (/^[+-]?inf(inity)?$/i.test(plain)) return plain.startsWith("-") ? -Infinity : Infinity;
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : Number.NaN;
+}
