@@ -1,0 +1,68 @@
+import { expect, test } from "vitest";
+import { jsonChunks } from "../../compiler/emit/json.js";
+import { buildProgram } from "../../compiler/ir/builder.js";
+import { sizeOfPieces, treeOfPieces } from "../../compiler/lower/assemble.js";
+import { Recorder } from "../../compiler/lower/harvest.js";
+import { planJob } from "../../compiler/lower/job.js";
+import { buildTreeSync } from "../../compiler/lower/lower.js";
+import { RegionWalk } from "../../compiler/lower/walk.js";
+import { terminalPaths } from "../support/paths.js";
+import { seeded } from "../support/random.js";
+import { programOf, randomNetwork } from "./networks.js";
+
+function json(tree) {
+  const chunks = jsonChunks(tree, {
+    name: "f",
+    inputs: Array.from({ length: tree.inDim }, (_, j) => `x${j}`),
+  });
+  return Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk))).toString();
+}
+
+/** Undefined where the first output is above 1, so that whole subtrees and whole units come out empty. */
+function withGaps(network) {
+  return buildProgram(network.inDim, (builder, input) => {
+    const value = builder.inline(network, input);
+    const [defined, gap] = [builder.label(), builder.label()];
+    builder.test([value.start], [1], 1, defined, gap);
+    builder.place(gap);
+    builder.undefined();
+    builder.place(defined);
+    return value;
+  });
+}
+
+/** Gives work away at random moments, as threads would. */
+function piecesAtRandom(job, random) {
+  const walk = new RegionWalk(job.program, new Recorder(job));
+  const units = [[]];
+  const pieces = [];
+  while (units.length > 0) {
+    const recorder = new Recorder(job);
+    walk.restart(units.splice(random.integer(0, units.length - 1), 1)[0], recorder);
+    while (!walk.run(random.integer(1, 30))) {
+      const prefix = walk.donate();
+      if (prefix) units.push(prefix);
+    }
+    pieces.push(recorder.finish());
+  }
+  walk.close();
+  return pieces;
+}
+
+test("the tree and its size are the same however the work is shared", () => {
+  for (let seed = 0; seed < 200; seed++) {
+    const random = seeded(seed);
+    const network = programOf(randomNetwork(random, { size: 7 }));
+    const program = seed % 2 ? withGaps(network) : network;
+    const job = planJob(program);
+    const pieces = piecesAtRandom(job, random);
+    const whole = buildTreeSync(program);
+    expect(json(treeOfPieces(job, pieces)), `seed ${seed}`).toBe(json(whole));
+    const depths = Array.from(terminalPaths(whole), ({ path }) => path.length + 1);
+    expect(sizeOfPieces(job, pieces), `seed ${seed}`).toEqual({
+      regions: depths.length,
+      decisions: whole.size - depths.length,
+      depth: Math.max(0, ...depths),
+    });
+  }
+});
