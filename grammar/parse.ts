@@ -25,10 +25,15 @@ export interface ParseResult {
   comments: Comment[];
 }
 
-let parser: DeclarationParser | undefined;
+let shared: DeclarationParser | undefined;
 
 /** Always gives a tree, however broken the text. */
 export function parse(text: string): ParseResult {
+  shared ??= new DeclarationParser({ validate: false });
+  return parseWith(shared, text);
+}
+
+export function parseWith(parser: DeclarationParser, text: string): ParseResult {
   const scanned = scan(text, { numberRuns: true });
   const comments = scanned.comments.map(commentOf);
   markBareMacros(scanned.tokens);
@@ -41,14 +46,19 @@ export function parse(text: string): ParseResult {
   const cuts = tokensBeforeUnclosedComments(scanned.tokens, comments);
   const declarations: Declaration[] = [];
   for (const segment of splitDeclarations(text, scanned.tokens)) {
-    const declaration = parseSegment(segment, context, cuts);
+    const declaration = parseSegment(parser, segment, context, cuts);
     if (declaration) declarations.push(declaration);
   }
   const diagnostics = diagnosticsOf(commentMistakes(text, comments).concat(context.mistakes));
   return { file: { kind: "file", declarations, start: 0, end: text.length }, diagnostics, comments };
 }
 
-function parseSegment(segment: Segment, context: FileContext, cuts: Set<Token>): Declaration | undefined {
+function parseSegment(
+  parser: DeclarationParser,
+  segment: Segment,
+  context: FileContext,
+  cuts: Set<Token>,
+): Declaration | undefined {
   const before = context.mistakes.length;
   const isCut = cuts.has(segment.tokens[segment.tokens.length - 1]);
   const unclosed = segment.tokens.find((token) => is(token, Text) && !isClosedString(token));
@@ -58,7 +68,6 @@ function parseSegment(segment: Segment, context: FileContext, cuts: Set<Token>):
     (unclosed && stringMistake(unclosed)) ?? segment.mistake ?? (isCut ? undefined : balanced.mistake);
   if (mistake) context.mistakes.push(mistake);
   const muted = isCut || mistake !== undefined;
-  parser ??= new DeclarationParser({ validate: false });
   const declaration = parser.read(balanced.tokens, context, muted);
   if (declaration) declaration.broken = muted || context.mistakes.length > before;
   return declaration;

@@ -7,10 +7,10 @@ export interface NumberRun {
 }
 
 /**
- * Reads the whole inside of a vector if it is two or more plain numbers. Weights are nearly all of a
+ * Reads the whole inside of a vector if it is at least `fewest` plain numbers. Weights are nearly all of a
  * large file, and this spares them a token each and a trip through the parser's rules.
  */
-export function readNumberRun(text: string, offset: number): NumberRun | undefined {
+export function readNumberRun(text: string, offset: number, fewest: number): NumberRun | undefined {
   const numbers: NumberLiteral[] = [];
   let start = offset;
   while (text[start] !== "]") {
@@ -24,7 +24,7 @@ export function readNumberRun(text: string, offset: number): NumberRun | undefin
     if (text[start] === ",") start = skipSpace(text, start + 1);
     else if (text[start] !== "]") return undefined;
   }
-  return numbers.length < 2 ? undefined : { numbers, end: start };
+  return numbers.length < fewest ? undefined : { numbers, end: start };
 }
 
 function skipSpace(text: string, offset: number): number {

@@ -89,7 +89,10 @@ const matchString = matcherOf(
 );
 
 const matchNumberRun: CustomPatternMatcherFunc = (text, offset, tokens) => {
-  const run = current.numberRuns && tokens.at(-1)?.image === "[" ? readNumberRun(text, offset) : undefined;
+  if (!current.numberRuns || tokens[tokens.length - 1]?.image !== "[") return null;
+  // One number in brackets may be an index, unless it stands where a row does.
+  const before = tokens[tokens.length - 2]?.image;
+  const run = readNumberRun(text, offset, before === "[" || before === "," ? 1 : 2);
   return run
     ? Object.assign<[string], object>([text.slice(offset, run.end)], { payload: run.numbers })
     : null;

@@ -1,6 +1,7 @@
 import type {
   AssertDeclaration,
   Declaration,
+  Expression,
   FnDeclaration,
   ImportDeclaration,
   Name,
@@ -25,6 +26,8 @@ import {
   Text,
   type Token,
 } from "../lexer/tokens.js";
+import { TREE_DEPTH_LIMIT } from "../limits.js";
+import { nodePastDepthLimit, tooDeep } from "../recovery/depth.js";
 import { IMPORT_HINT, needless, wrongDeclarationKeyword } from "../recovery/habits.js";
 import { describe, type Mistake } from "../recovery/mistake.js";
 import { BlockParser } from "./block-parser.js";
@@ -44,7 +47,15 @@ export class DeclarationParser extends BlockParser {
    */
   read(tokens: Token[], file: FileContext, muted: boolean): Declaration | undefined {
     this.input = tokens;
-    Object.assign(this, { file, muted, lost: false, guessed: false, commaless: undefined });
+    Object.assign(this, {
+      file,
+      muted,
+      lost: false,
+      guessed: false,
+      commaless: undefined,
+      depth: 0,
+      deepest: 0,
+    });
     this.mendKeyword();
     const declaration = this.declaration();
     this.input = [];
@@ -86,8 +97,19 @@ export class DeclarationParser extends BlockParser {
       while (!isEnd(this.next)) this.SKIP_TOKEN();
     }
     if (declaration === undefined) return undefined;
+    this.limitDepth(declaration);
     if (this.guessed || this.muted) distrust(declaration, endOf(this.previous));
     return "name" in declaration && declaration.name.text === "" ? undefined : declaration;
+  }
+
+  private limitDepth(declaration: Declaration): void {
+    // Between two levels of nesting lie at most nine chains and a branch or a binding.
+    const isShallow = (this.deepest + 1) * 12 < TREE_DEPTH_LIMIT;
+    const node = isShallow ? undefined : nodePastDepthLimit(declaration);
+    if (node === undefined) return;
+    this.lost = false;
+    this.guess(tooDeep({ start: node.start, end: node.start + 1 }, TREE_DEPTH_LIMIT));
+    replaceValue(declaration, ({ start, end }) => ({ kind: "error", parts: [], start, end }));
   }
 
   /** fn name(constants)?(parameters) = body */
@@ -159,10 +181,14 @@ export class DeclarationParser extends BlockParser {
 /** Keeps the checker from judging a value that may not be what was meant. */
 function distrust(declaration: Declaration, end: number): void {
   declaration.end = Math.max(declaration.end, end);
-  if (declaration.kind === "let") declaration.value = asError(declaration.value, end);
-  else if (declaration.kind === "fn") declaration.body = asError(declaration.body, end);
-  else if (declaration.kind === "assert") declaration.condition = asError(declaration.condition, end);
-  else declaration.path = undefined;
+  if (declaration.kind === "import") declaration.path = undefined;
+  replaceValue(declaration, (value) => asError(value, end));
+}
+
+function replaceValue(declaration: Declaration, replace: (value: Expression) => Expression): void {
+  if (declaration.kind === "let") declaration.value = replace(declaration.value);
+  else if (declaration.kind === "fn") declaration.body = replace(declaration.body);
+  else if (declaration.kind === "assert") declaration.condition = replace(declaration.condition);
 }
 
 function notADeclaration(token: Token): Mistake {

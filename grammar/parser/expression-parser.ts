@@ -24,6 +24,7 @@ import {
   type Token,
 } from "../lexer/tokens.js";
 import { NESTING_LIMIT } from "../limits.js";
+import { tooDeep } from "../recovery/depth.js";
 import { namedArgument } from "../recovery/habits.js";
 import { numberMistake, stringMistake } from "../recovery/literals.js";
 import { severalIndices } from "../recovery/unexpected.js";
@@ -123,12 +124,7 @@ export abstract class ExpressionParser extends ListParser {
 
   private refuseNesting(): Expression {
     this.lost = false;
-    this.fail({
-      code: "nesting-too-deep",
-      message: `this expression is nested more than ${NESTING_LIMIT} levels deep`,
-      hint: "name its inner parts with `let`",
-      ...rangeOf(isEnd(this.next) ? this.previous : this.next),
-    });
+    this.fail(tooDeep(rangeOf(isEnd(this.next) ? this.previous : this.next), NESTING_LIMIT));
     this.muted = true;
     while (!isEnd(this.next)) this.SKIP_TOKEN();
     return this.hole();

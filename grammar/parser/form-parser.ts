@@ -8,6 +8,7 @@ import {
   Comma,
   endOf,
   Identifier,
+  is,
   keyword,
   LeftBrace,
   LeftBracket,
@@ -25,6 +26,7 @@ import { missingBang } from "../recovery/macros.js";
 import { describe, misspelled } from "../recovery/mistake.js";
 import { ELSE_IF_SPELLINGS } from "../recovery/spellings.js";
 import { ExpressionParser, nameOf, type Rule } from "./expression-parser.js";
+import { GUESSING_DISTANCE } from "./recovering-parser.js";
 
 const CASES = "write `cases { condition => value, else => value }`";
 const LAYERS = "write `layers(2) { first, second }`, with the number of inputs in parentheses";
@@ -103,10 +105,19 @@ export abstract class FormParser extends ExpressionParser {
       },
     });
     if (binders.length === 0) this.failExpecting("a name");
+    if (!this.at(Colon)) this.ACTION(() => this.skipBinders());
     this.expect(2, Colon, "write `forall x in set: condition`");
     const body = this.value(3, this.place);
     return { kind: "forall", binders, body, ...this.rangeFrom(first) };
   });
+
+  /** The commas among binders do not end the item, so `expect` would not look past them. */
+  private skipBinders(): void {
+    const isColon = (token: Token): boolean => is(token, Colon);
+    if (!isColon(this.LA(this.search(isColon, GUESSING_DISTANCE)))) return;
+    this.failExpecting("`:`");
+    this.skipUntil(isColon);
+  }
 
   private readonly binder = this.RULE("binder", (): Binder => {
     const { name, width, start } = this.SUBRULE(this.parameter);

@@ -17,6 +17,7 @@ import {
 import { describe, inserting, type Mistake, misspelled } from "../recovery/mistake.js";
 import { STAND_INS } from "../recovery/spellings.js";
 import { unexpected } from "../recovery/unexpected.js";
+import { oneTokenLookahead } from "./lookahead.js";
 
 /** What the parser knows of the whole file while it reads one declaration. */
 export interface FileContext {
@@ -29,7 +30,7 @@ export interface FileContext {
 }
 
 /** How far a guess at the user's meaning looks ahead, so that guessing never takes quadratic time. */
-const GUESSING_DISTANCE = 256;
+export const GUESSING_DISTANCE = 256;
 
 /**
  * The means of recovery. Chevrotain's own can only drop or add one token, or give up on a rule, and
@@ -44,8 +45,10 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
   /** The declaration is past understanding, and nothing more is said of it. */
   protected muted = false;
 
+  /** @param validate Use Chevrotain's own analysis and checks of the grammar, which are slow. */
   constructor(validate: boolean) {
-    super(VOCABULARY, { maxLookahead: 1, skipValidations: !validate });
+    const quick = { skipValidations: true, lookaheadStrategy: oneTokenLookahead };
+    super(VOCABULARY, { maxLookahead: 1, ...(!validate && quick) });
   }
 
   protected get next(): Token {

@@ -38,6 +38,7 @@ export function splitDeclarations(source: string, tokens: Token[]): Segment[] {
   let braces: number[] = [];
   tokens.forEach((token, i) => {
     const isLocal = (): boolean => braces.length > 0 && (closed.has(braces[0]) || !atMargin(source, token));
+    if (braces.length === 0 && startsBlockWithoutBrace(source, tokens, i, segments.at(-1))) braces.push(i);
     if (isPythonImport(tokens, i) && !awaitsFrom(segments.at(-1))) {
       // Its own `import` comes two tokens later, and takes this segment over.
       segments.push({ tokens: [], mistake: pythonImport(token) });
@@ -59,6 +60,12 @@ export function splitDeclarations(source: string, tokens: Token[]): Segment[] {
     else if (token.tokenType === RightBrace) braces.pop();
   });
   return segments;
+}
+
+/** An indented `let` right after the `=` of a declaration at the margin. */
+function startsBlockWithoutBrace(source: string, tokens: Token[], i: number, segment?: Segment): boolean {
+  if (!is(tokens[i], keyword.let) || !is(tokens[i - 1], Equals) || segment === undefined) return false;
+  return atMargin(source, segment.tokens[0]) && !atMargin(source, tokens[i]);
 }
 
 function isPythonImport(tokens: Token[], i: number): boolean {

@@ -14,6 +14,8 @@ export function show(node) {
       return Object.is(node.value, -0) ? "-0" : String(node.value);
     case "string":
       return `"${node.value}"`;
+    case "inf":
+      return "inf";
     case "file":
       return parts.join("; ");
     case "vector":
