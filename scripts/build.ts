@@ -23,6 +23,7 @@ const LIBRARY: BuildOptions = {
     index: "compiler/index.ts",
     node: "compiler/node/index.ts",
     prettier: "grammar/prettier/index.ts",
+    "audit-worker": "compiler/node/audit/worker.ts",
     "crew-worker": "compiler/node/crew-worker.ts",
   },
   chunkNames: "library-[hash]",

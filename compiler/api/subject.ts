@@ -105,7 +105,7 @@ function plainInputs({ inDim }: Program): string[] {
   return inDim === 1 ? ["x"] : Array.from({ length: inDim }, (_, index) => `x[${index}]`);
 }
 
-function boxed(subject: Subject, box: FunctionOptions["box"]): Subject {
+export function boxed(subject: Subject, box: FunctionOptions["box"]): Subject {
   if (!box) return subject;
   const { inDim } = subject.program;
   if (box.length !== 1 && box.length !== inDim) {

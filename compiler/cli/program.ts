@@ -28,6 +28,29 @@ export function createProgram(): Command {
     .option("--json", "print JSON")
     .action(async (file, options) => (await import("./commands/stats.js")).statsCommand(file, options));
 
+  withBudgetOptions(withSubjectOptions(program.command("plot")))
+    .description("draw a function, or a slice of it, as a graph, a region map or a surface")
+    .argument("<file>", "a .pwl file, a model or a compiled tree")
+    .option("-o, --out <file>", "write the SVG to this file")
+    .option("--axes <inputs>", "the one or two inputs that vary, by name or from 0 (default: the first two)")
+    .option("--at <values>", "the other inputs, as 1,2 or NAME=1,NAME=2 (default: the domain's middle)")
+    .option("--window <ranges>", "LO:HI for each axis (default: the domain, or around the breakpoints)")
+    .option("--show <what>", "an output's index, argmax or argmin")
+    .option("--surface", "draw a shaded 3-D surface instead of a map")
+    .option("--view <angles>", "a surface's azimuth and elevation in degrees (default: -55,30)")
+    .option("--title <text>", "the title, which may be empty (default: the function's name)")
+    .option("--inputs <names>", "names for the inputs, with commas between")
+    .option("--classes <names>", "names for the classes or outputs, with commas between")
+    .action(async (file, options) => (await import("./commands/plot.js")).plotCommand(file, options));
+
+  withBudgetOptions(withSubjectOptions(program.command("audit")))
+    .description("check a tree against its source, with a second LP solver")
+    .argument("<file>", "a .pwl file or a model")
+    .option("--tree <file>", "the tree to check (default: the one that the source compiles to)")
+    .option("--samples <n>", "sampled points to compare as well (default: 10000)", parseCount)
+    .option("--json", "print JSON")
+    .action(async (file, options) => (await import("./commands/audit.js")).auditCommand(file, options));
+
   program
     .command("fmt")
     .description("rewrite .pwl files in the standard layout")

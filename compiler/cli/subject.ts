@@ -16,19 +16,19 @@ export function openSubject(file: string, { name, box, output, raw }: SubjectOpt
   });
 }
 
-export function parseBox(text: string): [number, number][] {
+export function parseBox(text: string, option = "--box"): [number, number][] {
   return text
     .replace(/,\s*$/, "")
     .split(",")
     .map((range) => {
       const bounds = range.split(":").map(parseBound);
       if (bounds.length === 2 && !bounds.some(Number.isNaN)) return [bounds[0], bounds[1]];
-      const hint = "write LO:HI for each input, with commas between, as in --box=-1:1,0:inf";
-      throw new PwlError("bad-box", `"${range}" in --box is not a range`, hint);
+      const hint = `write LO:HI for each input, with commas between, as in ${option}=-1:1,0:5`;
+      throw new PwlError("bad-box", `"${range}" in ${option} is not a range`, hint);
     });
 }
 
-function parseBound(text: string): number {
+export function parseBound(text: string): number {
   const plain = text
     .trim()
     .replaceAll("−", "-")

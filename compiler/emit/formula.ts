@@ -1,3 +1,5 @@
+import { grouped } from "../counts.js";
+
 export interface FormulaOptions {
   /** Significant digits for a number that is not short already. By default 4; 17 is exact. */
   digits?: number;
@@ -69,7 +71,7 @@ export function inputName(inputs: readonly string[], index: number): string {
 
 /** `1 region`, `1,024 regions`. */
 export function formatCount(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function formatSum(

@@ -1,2 +1,3 @@
 export * from "../index.js";
 export { type CompileFileOptions, compile, compileFile } from "./compile.js";
+export { plot } from "./plot.js";

@@ -147,10 +147,16 @@ export function labelAt(store: TreeStore, node: number, x: ArrayLike<number>, st
   return label;
 }
 
-/** The tree's value at `x`, or `undefined` outside its domain. */
-export function evaluateStore(store: TreeStore, x: ArrayLike<number>): Float64Array | undefined {
+/** The terminal whose region holds `x`, or `NO_NODE`. */
+export function terminalAt(store: TreeStore, x: ArrayLike<number>): number {
   let node = store.root;
   while (node !== NO_NODE && !isTerminal(store, node)) node = childOf(store, node, labelAt(store, node, x));
+  return node;
+}
+
+/** The tree's value at `x`, or `undefined` outside its domain. */
+export function evaluateStore(store: TreeStore, x: ArrayLike<number>): Float64Array | undefined {
+  const node = terminalAt(store, x);
   if (node === NO_NODE) return undefined;
   const numbers = store.pages[store.page[node]];
   const value = new Float64Array(store.outDim);

@@ -1,0 +1,70 @@
+import { evaluateProgram } from "../../ir/evaluate.js";
+import type { Program, Step } from "../../ir/program.js";
+import { NO_NODE, rowsOf, terminalAt } from "../../tree/store.js";
+
+/**
+ * For each output of the source at `x`, the size of the terms that went into it, which its rounding error is
+ * in proportion to. An output of 0 may be the difference of two millions. Errors add as independent ones do.
+ */
+export function termSizes(program: Program, x: readonly number[]): Float64Array | undefined {
+  const values = new Float64Array(program.slotCount);
+  const passed = new Set<number>();
+  evaluateProgram(program, x, values, (step, passes) => passes && passed.add(step));
+  const sizes = values.map(Math.abs);
+  for (let at = 0; ; ) {
+    const step = program.steps[at];
+    if (step.op === "undefined") return undefined;
+    if (step.op === "return") return sizes.slice(step.from.start, step.from.start + step.from.width);
+    if (step.op === "test") at = passed.has(at) ? step.pass : step.fail;
+    else if (step.op === "jump") at = step.target;
+    else {
+      for (let i = 0; i < step.to.width; i++) {
+        sizes[step.to.start + i] = Math.max(sizes[step.to.start + i], sizeOf(step, i, sizes, values));
+      }
+      at++;
+    }
+  }
+}
+
+function sizeOf(
+  step: Extract<Step, { to: unknown }>,
+  i: number,
+  sizes: Float64Array,
+  values: Float64Array,
+): number {
+  let size = 0;
+  switch (step.op) {
+    case "dense":
+      for (let j = 0; j < step.from.width; j++) {
+        size = Math.hypot(size, step.weights[i * step.from.width + j] * sizes[step.from.start + j]);
+      }
+      return Math.hypot(size, step.bias[i]);
+    case "sparse":
+      for (let k = step.rowStart[i]; k < step.rowStart[i + 1]; k++) {
+        size = Math.hypot(size, step.weights[k] * sizes[step.slots[k]]);
+      }
+      return Math.hypot(size, step.bias[i]);
+    case "max":
+      for (let k = step.groupStart[i]; k < step.groupStart[i + 1]; k++) {
+        if (values[step.slots[k]] === values[step.to.start + i]) size = Math.max(size, sizes[step.slots[k]]);
+      }
+      return size;
+    case "piecewise": {
+      const { breaks, pieces } = step.shapes[step.shapes.length === 1 ? 0 : i];
+      const above = breaks.findIndex(({ at }) => values[step.from.start + i] <= at);
+      const { slope, x, y } = pieces[above < 0 ? breaks.length : above];
+      return Math.hypot(slope * sizes[step.from.start + i], slope * x, y);
+    }
+    case "tree": {
+      const { tree, from } = step;
+      const node = terminalAt(tree, values.subarray(from.start));
+      const row =
+        node === NO_NODE ? [] : rowsOf(tree, node).subarray(i * (from.width + 1), (i + 1) * (from.width + 1));
+      for (const [j, a] of row.entries())
+        size = Math.hypot(size, j < from.width ? a * sizes[from.start + j] : a);
+      return size;
+    }
+    case "argmax":
+      return 0;
+  }
+}

@@ -1,0 +1,100 @@
+import type { Interval, MapRegion, Point, RegionMap } from "../data.js";
+import { valueAt } from "../descend.js";
+import { drawAxes, drawNothing } from "./axes.js";
+import { CLASS_COLORS } from "./colors.js";
+import type { Block, Figure } from "./figure.js";
+import { drawColorBar, drawLegend, LEGEND_ROW, type LegendEntry, swatch } from "./legend.js";
+import { element, polygon } from "./markup.js";
+import { drawMark, outlineStyle } from "./patches.js";
+import { padded, scaleOf, shareOf } from "./scale.js";
+
+const SIZE = 400;
+const LEGEND_LEFT = SIZE + 18;
+const HATCH = "#a8a8a8";
+
+/** Each region as a polygon, coloured by its class or by the value at each point. */
+export function drawMap(map: RegionMap, figure: Figure): string {
+  const { window } = map.slice;
+  const { theme, paints } = figure;
+  const range = padded(map.range, 0);
+  const place = ([x, y]: Point): Point => [SIZE * shareOf(x, window[0]), SIZE * (1 - shareOf(y, window[1]))];
+  const paintOf = ({ node, values }: MapRegion, corners: Point[]): string =>
+    map.classes
+      ? classColor(map.classes, values[0])
+      : paints.ramp(
+          corners.map(place),
+          corners.map((corner) => shareOf(valueAt(map.tree, node, corner), range)),
+        );
+
+  const areas = map.regions.filter(({ corners }) => corners.length > 2);
+  const gaps = map.gaps.filter(({ corners }) => corners.length > 2);
+  const hatch = gaps.length > 0 && map.regions.length > 0 ? paints.hatch(HATCH) : undefined;
+  const outlines = areas.map(({ corners }) => polygon(corners.map(place)));
+  const fills = areas.map((region, i) =>
+    element("path", {
+      class: "region",
+      "data-node": region.node,
+      d: outlines[i],
+      fill: paintOf(region, region.corners),
+    }),
+  );
+  const parts = [
+    ...(hatch
+      ? [
+          element("path", {
+            class: "gap",
+            d: gaps.map(({ corners }) => polygon(corners.map(place))).join(""),
+            fill: hatch,
+          }),
+        ]
+      : []),
+    element("g", outlineStyle(areas.length), fills),
+  ];
+  if (map.regions.length === 0) parts.push(drawNothing(SIZE / 2, SIZE / 2));
+
+  // Lines first, so that a point on a line stays in sight. All go over the frame, which they may lie on.
+  const marks = [2, 1].flatMap((ends) => [
+    ...map.gaps.flatMap(({ mark }) =>
+      mark?.length === ends ? [drawMark(mark.map(place), theme.background, theme)] : [],
+    ),
+    ...map.regions.flatMap((region) =>
+      region.mark?.length === ends
+        ? [drawMark(region.mark.map(place), paintOf(region, region.mark), theme, region.node)]
+        : [],
+    ),
+  ]);
+  const [across, up] = window.map((interval, axis) => scaleOf(figure.axisName(axis), interval, SIZE, 65));
+  const square = { left: 0, top: 0, right: SIZE, bottom: SIZE };
+  return figure.finish(SIZE, [
+    { parts, ...square },
+    drawAxes(across, up, SIZE, SIZE, theme),
+    { parts: marks, ...square },
+    ...drawKey(map, figure, range, hatch),
+  ]);
+}
+
+/** A class number keeps its colour from one slice to the next. */
+function classColor(classes: number[], value: number): string {
+  const areIndices = classes.every((index) => CLASS_COLORS[index] !== undefined);
+  return CLASS_COLORS[areIndices ? value : classes.indexOf(value)];
+}
+
+function drawKey(map: RegionMap, figure: Figure, range: Interval, hatch?: string): Block[] {
+  if (map.regions.length === 0) return [];
+  const { theme } = figure;
+  const gaps: LegendEntry[] = hatch ? [{ text: "undefined", sample: swatch(hatch, theme.ink) }] : [];
+  if (map.gaps.some((gap) => gap.mark)) {
+    gaps.push({ text: "undefined", sample: ([x, y]) => drawMark([[x + 7, y]], theme.background, theme) });
+  }
+  const { classes } = map;
+  if (classes) {
+    const entries = classes.map((value) => ({
+      text: figure.className(value),
+      sample: swatch(classColor(classes, value), theme.ink),
+    }));
+    return [drawLegend([...entries, ...gaps], [LEGEND_LEFT, 0], figure.valueName)];
+  }
+  if (gaps.length === 0) return [drawColorBar(figure, range, LEGEND_LEFT, SIZE)];
+  const top = SIZE - LEGEND_ROW * gaps.length + 6;
+  return [drawColorBar(figure, range, LEGEND_LEFT, top - 16), drawLegend(gaps, [LEGEND_LEFT, top])];
+}
