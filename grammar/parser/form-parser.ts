@@ -140,17 +140,20 @@ export abstract class FormParser extends ExpressionParser {
 
   private readonly cases = this.RULE("cases", (): Expression => {
     const first = this.CONSUME(keyword.cases);
+    const mistakes = this.file.mistakes.length;
     const arms = this.opens(1, LeftBrace, CASES)
       ? this.list(2, {
           what: "an arm",
           closer: RightBrace,
           starts: () => this.at(keyword.else) || this.startsOperand(),
           item: () => this.SUBRULE(this.arm),
+          holds: Arrow,
           clearWithoutCommas: true,
         })
       : [];
     const early = arms.find((arm, i) => arm.condition === undefined && i < arms.length - 1);
-    if (early) this.guess(elseNotLast(early));
+    if (early && this.file.mistakes.length === mistakes) this.guess(elseNotLast(early));
+    else if (early) this.guessed = true;
     return { kind: "cases", arms, ...this.rangeFrom(first) };
   });
 
@@ -160,7 +163,11 @@ export abstract class FormParser extends ExpressionParser {
       { ALT: () => void this.CONSUME(keyword.else) },
       { ALT: () => this.SUBRULE(this.expression, { ARGS: ["arm"] }) },
     ]);
-    this.expect(1, Arrow, "an arm is written `condition => value`");
+    this.expect(
+      1,
+      Arrow,
+      "an arm is written `condition => value`; digits are grouped as `10_000`, not with commas",
+    );
     const value = this.value(2);
     return { kind: "arm", condition, value, ...this.rangeFrom(first) };
   });

@@ -1,5 +1,17 @@
 import type { TokenType } from "chevrotain";
-import { Closer, Colon, Comma, endOf, is, isEnd, rangeOf, Semicolon, type Token } from "../lexer/tokens.js";
+import {
+  Closer,
+  Colon,
+  Comma,
+  endOf,
+  Infix,
+  is,
+  isEnd,
+  Minus,
+  rangeOf,
+  Semicolon,
+  type Token,
+} from "../lexer/tokens.js";
 import { describe, inserting, type Mistake, misspelled } from "../recovery/mistake.js";
 import { STAND_INS } from "../recovery/spellings.js";
 import { MendingParser } from "./mending-parser.js";
@@ -11,6 +23,8 @@ export interface ListForm<Item> {
   /** Mends the next token, and tells whether an item starts with it. */
   starts: () => boolean;
   item: () => Item;
+  /** A token that every item has. Without it, what follows an item is not another. */
+  holds?: TokenType;
   /** Whether a lost comma leaves no doubt about the items. It does among numbers: `[1 -2 3]`. */
   clearWithoutCommas?: boolean;
 }
@@ -28,8 +42,12 @@ export abstract class ListParser extends MendingParser {
     this.ACTION(() => this.skipToItem(form));
     this.many(index, () => {
       items.push(form.item());
-      if (this.accept(index, Comma)) hasComma = true;
-      else if (!this.at(form.closer)) this.recoverAfterItem(form, gaps);
+      const wasLost = this.lost;
+      if (this.accept(index, Comma)) {
+        hasComma = true;
+        // A stray comma has cut an item in two, and the first half was reported.
+        if (wasLost && this.at(Infix) && !this.at(Minus)) this.lost = true;
+      } else if (!this.at(form.closer)) this.recoverAfterItem(form, gaps);
       this.ACTION(() => this.skipToItem(form));
     });
     if (gaps.length > 0) this.reportGaps(form, gaps, hasComma);
@@ -67,7 +85,11 @@ export abstract class ListParser extends MendingParser {
 
   /** After an item, `|`, `not` or `for` is more likely a wrong operator than the start of another item. */
   private startsNextItem(form: ListForm<unknown>): boolean {
-    return !/^([|!~+]|for$|not$)/.test(this.next.image) && form.starts();
+    return (
+      !/^([|!~+]|for$|not$)/.test(this.next.image) &&
+      form.starts() &&
+      (form.holds === undefined || this.distanceTo(form.holds) > 0)
+    );
   }
 
   private skipPastComma(): void {
