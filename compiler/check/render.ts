@@ -40,7 +40,7 @@ function render(
   const gutter = Math.max(...[diagnostic, ...related].map(({ line }) => String(line).length));
   const margin = (text: string, label = "") => paint("frame", `${label.padStart(gutter)} ${text}`);
   const lines = [`${paint(severity, `${severity}[${code}]`)}${paint("strong", `: ${printable(message)}`)}`];
-  let previous: Location | undefined;
+  let previous: { file: string; sourceLine: string } | undefined;
   for (const place of [diagnostic, ...related]) {
     const primary = place === diagnostic;
     const text = lineOf(place);
@@ -51,15 +51,14 @@ function render(
         `${" ".repeat(gutter)}${paint("frame", primary ? "-->" : ":::")} ${address}${text === undefined ? label : ""}`,
       );
     }
-    previous = place;
     if (text === undefined) continue;
     const { shown, indent, width } = excerpt(text, place);
+    const sourceLine = `${margin("|", String(place.line))} ${shown}`.trimEnd();
+    if (place.file !== previous?.file || sourceLine !== previous.sourceLine)
+      lines.push(margin("|"), sourceLine);
+    previous = { file: place.file, sourceLine };
     const mark = paint(primary ? severity : "note", (primary ? "^" : "-").repeat(width) + label);
-    lines.push(
-      margin("|"),
-      `${margin("|", String(place.line))} ${shown}`.trimEnd(),
-      `${margin("|")} ${" ".repeat(indent)}${mark}`,
-    );
+    lines.push(`${margin("|")} ${" ".repeat(indent)}${mark}`);
   }
   if (hint) lines.push(`${margin("=")} ${paint("strong", "hint")}: ${printable(hint)}`);
   return lines;

@@ -27,6 +27,8 @@ export class Session {
   readonly dependencies = new Set<string>();
   readonly questions: Questions = { bodies: [], sets: [], assertions: [] };
   depth = 0;
+  /** Some input is combined with a number so large or small that coefficients may overflow. */
+  mayOverflow = false;
   private work = 0;
   private readonly identities = new Map<object, number>();
 
@@ -39,6 +41,11 @@ export class Session {
     readonly index?: SpecIndex,
   ) {
     this.reporter = new Reporter(index);
+  }
+
+  /** Call on entering an expression, and `depth--` on leaving it. */
+  descend(): void {
+    if (++this.depth > LIMITS.depth) throw new Refusal("depth");
   }
 
   spend(work: number): void {

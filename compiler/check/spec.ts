@@ -88,6 +88,7 @@ export function checkSource(text: string, options: CheckOptions): Spec {
   const definitions = module.definitions.filter(isFunction);
   const last = definitions.findLast(({ declaration }) => declaration.kind !== "import");
   if (last) reportUnknownWidth(session, last);
+  if (session.mayOverflow && session.reporter.errors === 0) reportOverflow(session, definitions);
   const functions = new Map(definitions.map((each) => [each.name.text, specFunction(source, each)]));
   return {
     file,
@@ -117,6 +118,24 @@ function reportUnknownWidth(session: Session, { name, binding }: Definition): vo
   const { value, used, place } = binding;
   if (value.kind !== "function" || ownWidth(value) !== undefined || used) return;
   session.reporter.report(place, ["unknown-width", name.text]);
+}
+
+/** Coefficients are multiplied out only by expanding, which a check otherwise does without. */
+function reportOverflow(session: Session, definitions: Definition[]): void {
+  let size = 0;
+  for (const { value, place } of definitions.map(({ binding }) => binding)) {
+    const inDim = value.kind === "function" ? ownWidth(value) : undefined;
+    if (value.kind !== "function" || !value.routine || !inDim) continue;
+    size += sizeAt(value, inDim);
+    if (size > LIMITS.size) return;
+    try {
+      expand(value.routine, { inDim, outDim: outputAt(value, inDim) });
+    } catch (error) {
+      if (!(error instanceof PwlError)) throw error;
+      session.reporter.report(place, ["overflow"]);
+      return;
+    }
+  }
 }
 
 function specFunction(source: Source, { name, declaration, binding }: Definition): SpecFunction {

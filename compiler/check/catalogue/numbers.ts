@@ -23,7 +23,7 @@ export const LINEARITY_ERRORS = {
 /** These depend on the values of constants, so they are not raised in an arm that constants rule out. */
 export const VALUE_ERRORS = {
   "division-by-zero": () => ["division by zero", "a divisor must not be 0 in any component"],
-  overflow: () => ["this is larger than the largest number, about 1.8e308", "scale the values down"],
+  overflow: () => ["this goes past the largest number, about 1.8e308", "scale the values down"],
   "undefined-constant": (role: string) => [
     `${role} is undefined`,
     "a constant needs a value: check the domain of each function that it calls",

@@ -42,9 +42,9 @@ export function scale(form: Form, factor: number): Form {
   return {
     slots: form.slots,
     weights: form.weights.map((weight) => finite(weight * factor)),
-    offset: form.offset * factor,
+    offset: finite(form.offset * factor),
     divisor: form.divisor,
-    constant: form.constant * factor,
+    constant: finite(form.constant * factor),
   };
 }
 

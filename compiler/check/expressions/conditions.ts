@@ -11,6 +11,13 @@ import { branchOnComparison, type Stance } from "./comparisons.js";
  * @param stance Given only for an assertion's own condition.
  */
 export function branch(cx: Context, node: Expression, yes: number, no: number, stance?: Stance): Truth {
+  cx.session.descend();
+  const truth = dispatch(cx, node, yes, no, stance);
+  cx.session.depth--;
+  return truth;
+}
+
+function dispatch(cx: Context, node: Expression, yes: number, no: number, stance?: Stance): Truth {
   switch (node.kind) {
     case "group":
       return branch(cx, node.inner, yes, no, stance);

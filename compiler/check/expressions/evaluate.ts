@@ -1,8 +1,7 @@
 import type { Expression, Node } from "../../../grammar/ast.js";
 import { childrenOf } from "../../../grammar/children.js";
 import type { Context } from "../context.js";
-import { COST, LIMITS } from "../limits.js";
-import { Refusal } from "../session.js";
+import { COST } from "../limits.js";
 import { constant, NOWHERE, UNKNOWN, type Value } from "../values.js";
 import { evaluateArithmetic, evaluateNegate } from "./arithmetic.js";
 import { inBlock } from "./arms.js";
@@ -18,7 +17,7 @@ import { evaluateIndex, evaluateSlice, evaluateVector } from "./vectors.js";
 /** Checks an expression, and writes the instructions that compute it. */
 export function evaluate(cx: Context, node: Expression): Value {
   const { session } = cx;
-  if (++session.depth > LIMITS.depth) throw new Refusal("depth");
+  session.descend();
   if (cx.instance) session.spend(COST.nodeInInstance + (node.kind === "vector" ? node.elements.length : 0));
   const value = dispatch(cx, node);
   session.depth--;

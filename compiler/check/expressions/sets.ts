@@ -51,13 +51,13 @@ export function writeMembership(
   claim?: Claim,
 ): void {
   for (const constraint of set.constraints) {
-    const next = writer.label();
+    const last = constraint === set.constraints.at(-1);
+    const next = last ? yes : writer.label();
     const tests = constraint.op === "in-box" ? 2 * set.width : constraint.bounds.length;
     const numbers = constraint.op === "in-box" ? 0 : constraint.matrix.data.length;
     writer.write({ ...constraint, point, yes: next, no, claim }, tests + numbers / NUMBERS_PER_STEP);
-    writer.place(next);
+    if (!last) writer.place(next);
   }
-  writer.jump(yes);
 }
 
 /** A test's coefficients are copied, but cost far less than a step each. */
