@@ -16,7 +16,7 @@ export const LIMITS = {
 /** In proportion to time and memory; a unit is one number in a matrix. */
 export const COST = {
   multiplication: 0.1,
-  foldedNumber: 4,
+  foldedNumber: 12,
   instance: 200,
   nodeInInstance: 20,
 } as const;

@@ -27,7 +27,7 @@ export class Session {
   readonly dependencies = new Set<string>();
   readonly questions: Questions = { bodies: [], sets: [], assertions: [] };
   depth = 0;
-  /** Some input is combined with a number so large or small that coefficients may overflow. */
+  /** Some constant is so large or so small that coefficients may overflow. */
   mayOverflow = false;
   private work = 0;
   private readonly identities = new Map<object, number>();

@@ -94,3 +94,10 @@ export function expectMarks(marked, files) {
   expect(actual.join("\n")).toBe(marked);
   return diagnostics;
 }
+
+/** An array of doubles as NumPy saves it. */
+export function npy(shape, values) {
+  const header = `{'descr': '<f8', 'fortran_order': False, 'shape': (${shape.map((length) => `${length},`).join(" ")}), }`;
+  const start = Buffer.from(`\x93NUMPY\x01\x00\x76\x00${header.padEnd(117)}\n`, "latin1");
+  return Buffer.concat([start, Buffer.from(Float64Array.from(values).buffer)]);
+}

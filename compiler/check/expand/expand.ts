@@ -48,5 +48,5 @@ function write(out: Output, routine: Routine, shape: Shape, withLandmarks: boole
 /** The value of a routine that reads only constants, or nothing if it is undefined. */
 export function fold(routine: Routine): Float64Array | undefined {
   const result = run(new Output(0), routine, []);
-  return result && Float64Array.from(result, (form) => form.constant);
+  return result && new Float64Array(result.map((form) => form.constant));
 }

@@ -92,6 +92,11 @@ function over(form: Form, divisor: number): Form {
 }
 
 export function sum(forms: readonly Form[]): Form {
+  const varying = forms.filter((form) => !isConstant(form));
+  if (varying.length < 2) {
+    const constant = finite(forms.reduce((total, form) => total + form.constant, 0));
+    return { ...(varying[0] ?? forms[0]), constant };
+  }
   const divisor = commonDivisor(forms);
   const terms = new Map<number, number>();
   let offset = 0;

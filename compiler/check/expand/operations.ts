@@ -24,7 +24,9 @@ export const spread = <T>(items: ArrayLike<T>, index: number): T => items[items.
 
 export function byComponent<T>(operands: ArrayLike<unknown>[], compute: (index: number) => T): T[] {
   const length = operands.reduce((widest, operand) => Math.max(widest, operand.length), 0);
-  return Array.from({ length }, (_, index) => compute(index));
+  const results: T[] = [];
+  for (let index = 0; index < length; index++) results.push(compute(index));
+  return results;
 }
 
 /** Computes what it can from constants, and writes steps for the rest. */

@@ -55,13 +55,10 @@ function combine(cx: Context, range: Range, left: Located, operator: Operator, r
   const vectors = asVectors(cx, [left, right]);
   if (!vectors || !commonWidth(cx, vectors, [left.node, right.node])) return UNKNOWN;
   const [a, b] = vectors;
-  if (varies(a) !== varies(b) && (dataOf(a) ?? dataOf(b))?.some(isExtreme)) cx.session.mayOverflow = true;
   if (text === "+" || text === "-") return addWithBias(cx, range, a, b, text === "+" ? 1 : -1);
   const [varying, factor] = text === "*" && varies(b) ? [b, a] : [a, b];
   return scale(cx, range, varying, text === "*" ? "scale" : "divide", factor.operand as Float64Array);
 }
-
-const isExtreme = (value: number): boolean => value !== 0 && Math.abs(Math.log10(Math.abs(value))) > 20;
 
 const NUMERIC = new Set<Value["kind"]>(["vector", "matrix", "nowhere", "unknown"]);
 

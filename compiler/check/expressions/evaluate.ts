@@ -2,7 +2,7 @@ import type { Expression, Node } from "../../../grammar/ast.js";
 import { childrenOf } from "../../../grammar/children.js";
 import type { Context } from "../context.js";
 import { COST } from "../limits.js";
-import { constant, NOWHERE, UNKNOWN, type Value } from "../values.js";
+import { constant, dataOf, NOWHERE, UNKNOWN, type Value } from "../values.js";
 import { evaluateArithmetic, evaluateNegate } from "./arithmetic.js";
 import { inBlock } from "./arms.js";
 import { evaluateCall } from "./calls.js";
@@ -21,9 +21,18 @@ export function evaluate(cx: Context, node: Expression): Value {
   if (cx.instance) session.spend(COST.nodeInInstance + (node.kind === "vector" ? node.elements.length : 0));
   const value = dispatch(cx, node);
   session.depth--;
+  if (!session.mayOverflow && node.kind !== "name") session.mayOverflow = isExtreme(value);
   if (value.kind === "unknown") cx.writer.broken = true;
   else if (node.kind !== "name" && node.kind !== "number") cx.index?.expressions.push({ range: node, value });
   return value;
+}
+
+function isExtreme(value: Value): boolean {
+  return (
+    dataOf(value)?.some(
+      (x) => (Math.abs(x) > 1e20 && Number.isFinite(x)) || (x !== 0 && Math.abs(x) < 1e-20),
+    ) ?? false
+  );
 }
 
 function dispatch(cx: Context, node: Expression): Value {

@@ -54,7 +54,10 @@ export function rowConstants(
   matrixNode: Expression,
   noun: string,
 ): Float64Array | undefined {
-  const data = asConstant(cx, item, `a ${noun}`);
+  // Array files often hold a vector as a single row or column.
+  const { value } = item;
+  const isLine = value.kind === "matrix" && Math.min(value.rows, value.columns) === 1;
+  const data = isLine ? value.data : asConstant(cx, item, `a ${noun}`);
   if (!data || !matrix) return undefined;
   if (data.length === matrix.rows) return data;
   if (data.length === 1 && item.node.kind !== "vector") return new Float64Array(matrix.rows).fill(data[0]);
