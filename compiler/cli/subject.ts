@@ -1,6 +1,6 @@
 import { type Subject, subjectOfFile } from "../api/subject.js";
 import { PwlError } from "../errors.js";
-import { fileHost } from "../node/files.js";
+import { commandHost } from "./input.js";
 import type { SubjectOptions } from "./options.js";
 
 export type { Subject } from "../api/subject.js";
@@ -9,7 +9,7 @@ export type { Subject } from "../api/subject.js";
 export function openSubject(file: string, { name, box, output, raw }: SubjectOptions): Promise<Subject> {
   if (raw && output !== undefined)
     throw new PwlError("usage", "--raw is for .nnet files and --output for ONNX; give one");
-  return subjectOfFile(fileHost, file, {
+  return subjectOfFile(commandHost, file, {
     name,
     box: box === undefined ? undefined : parseBox(box),
     key: raw ? "raw" : output,

@@ -5,8 +5,8 @@ import { allDiagnostics } from "../../check/geometric/warnings.js";
 import { renderDiagnostics } from "../../check/render.js";
 import { checkFile, type Diagnostic, type Spec } from "../../check/spec.js";
 import { PwlError } from "../../errors.js";
-import { fileHost } from "../../node/files.js";
 import { EXIT } from "../exit.js";
+import { commandHost } from "../input.js";
 import { wantsColor, writeOutput } from "../output.js";
 
 export interface CheckCommandOptions {
@@ -43,7 +43,7 @@ export async function check(files: string[], options: CheckCommandOptions): Prom
 /** A file that cannot be read does not stop the others from being checked. */
 function checkReadable(file: string, cache: CheckCache): Spec | undefined {
   try {
-    return checkFile(file, { host: fileHost, cache });
+    return checkFile(file, { host: commandHost, cache });
   } catch (error) {
     if (!(error instanceof PwlError)) throw error;
     process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
