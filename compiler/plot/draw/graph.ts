@@ -11,6 +11,8 @@ import { padded, scaleOf, shareOf } from "./scale.js";
 
 const WIDTH = 460;
 const HEIGHT = 300;
+/** The part of the page that the window fills, from the origin. */
+export const GRAPH_SIZE = { width: WIDTH, height: HEIGHT };
 const MOST_LEGEND_ROWS = 14;
 /** So that curves differ in grey print too, and one does not hide another. */
 const DASHES = [undefined, "7 4", "1.5 4", "9 4 1.5 4"];

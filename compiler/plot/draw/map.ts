@@ -9,6 +9,8 @@ import { drawMark, outlineStyle } from "./patches.js";
 import { padded, scaleOf, shareOf } from "./scale.js";
 
 const SIZE = 400;
+/** The part of the page that the window fills, from the origin. */
+export const MAP_SIZE = { width: SIZE, height: SIZE };
 const LEGEND_LEFT = SIZE + 18;
 const HATCH = "#a8a8a8";
 
