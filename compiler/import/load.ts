@@ -14,10 +14,13 @@ import { Npz } from "./npz.js";
 import { readOnnx } from "./onnx/read.js";
 import type { OpenSibling } from "./onnx/stored.js";
 import { isSafetensors, readSafetensor } from "./safetensors.js";
+import { loadedTree } from "./tree/header.js";
+import { readJsonTree, startsLikeJson } from "./tree/json.js";
+import { isNpzTree, readNpzTree } from "./tree/npz.js";
 
 export type { Loaded, LoadedFunction, LoadedTensor } from "./loaded.js";
 
-type Format = "onnx" | "npz" | "npy" | "nnet" | "safetensors" | "csv";
+type Format = "onnx" | "npz" | "npy" | "nnet" | "safetensors" | "csv" | "json";
 
 const ENDINGS = new Map<string, Format>([
   ["onnx", "onnx"],
@@ -29,6 +32,7 @@ const ENDINGS = new Map<string, Format>([
   ["tsv", "csv"],
   ["txt", "csv"],
   ["dat", "csv"],
+  ["json", "json"],
 ]);
 
 const HEAD_LENGTH = 64;
@@ -61,6 +65,9 @@ export function loadFile(host: Host, file: string, key?: string): Loaded {
       case "csv":
         refuseKey(key, "a CSV file is read whole");
         return readCsvTensor(readChunks(source));
+      case "json":
+        refuseKey(key, "a tree is read whole");
+        return loadedTree(readJsonTree(readChunks(source)));
     }
   });
 }
@@ -74,16 +81,18 @@ function formatOf(file: string, head: Uint8Array): Format {
   const ending = /\.(\w+)$/.exec(file.toLowerCase().replace(/\.gz$/, ""))?.[1] ?? "";
   const format = ENDINGS.get(ending) ?? (startsWith(head, ONNX_START) ? "onnx" : undefined);
   if (format) return format;
+  if (startsLikeJson(head)) return "json";
   refuseForeignEnding(ending);
   throw unsupported(
     "its format is not known",
-    "models are .onnx, .nnet or .npz; arrays are .npy, .npz, .safetensors or .csv",
+    "models are .onnx, .nnet or .npz; trees are .json or .npz; arrays are .npy, .npz, .safetensors or .csv",
   );
 }
 
 function readArchive(source: ByteSource, key?: string): Loaded {
   const npz = new Npz(source);
   refuseForeignArchive(npz.keys);
+  if (key === undefined && isNpzTree(npz)) return loadedTree(readNpzTree(npz));
   return key === undefined && isAffinitreeNetwork(npz) ? readAffinitreeNetwork(npz) : npz.read(key);
 }
 

@@ -1,4 +1,5 @@
 import type { Program } from "../ir/program.js";
+import type { TreeStore } from "../tree/store.js";
 
 export type Loaded = LoadedFunction | LoadedTensor;
 
@@ -9,6 +10,8 @@ export interface LoadedFunction {
   name?: string;
   /** One name for each input, where the file gives names. */
   inputs?: string[];
+  /** Where the file is a compiled tree. */
+  tree?: TreeStore;
   /** A line for each layer. */
   summary: string[];
 }

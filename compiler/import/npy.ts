@@ -39,8 +39,8 @@ export interface NpyArray extends Header {
   pieces(): Generator<Float64Array>;
 }
 
-export function openNpy(stream: ByteStream, maxElements = MAX_ELEMENTS): NpyArray {
-  const reader = new ChunkReader(stream.chunks());
+/** The text of the header, and the number of bytes after it. */
+export function readNpyHeader(stream: ByteStream, reader: ChunkReader): { text: string; dataSize: number } {
   const magic = reader.take(8);
   if (!startsWith(magic, NPY_MAGIC)) throw invalid("it is not a NumPy array");
   const version = magic[6];
@@ -49,10 +49,17 @@ export function openNpy(stream: ByteStream, maxElements = MAX_ELEMENTS): NpyArra
   const field = viewOf(reader.take(version === 1 ? 2 : 4));
   const length = version === 1 ? field.getUint16(0, true) : field.getUint32(0, true);
   checkLimit(length, LONGEST_HEADER, "bytes in the header");
-  const header = parseHeader(new TextDecoder().decode(reader.take(length)));
+  const text = new TextDecoder().decode(reader.take(length));
+  return { text, dataSize: stream.size - magic.length - field.byteLength - length };
+}
+
+export function openNpy(stream: ByteStream, maxElements = MAX_ELEMENTS): NpyArray {
+  const reader = new ChunkReader(stream.chunks());
+  const { text, dataSize } = readNpyHeader(stream, reader);
+  const header = parseHeader(text);
   const size = checkedSize(header.shape, maxElements);
   const width = FORMATS[header.type].bytes;
-  const spare = stream.size - magic.length - field.byteLength - length - size * width;
+  const spare = dataSize - size * width;
   if (spare < 0) throw truncated(`the array of shape ${showShape(header.shape)}`);
   if (spare > 0) throw invalid(`${spare} bytes follow the array`, "save one array in each .npy file");
   function* pieces(): Generator<Float64Array> {

@@ -1,14 +1,17 @@
 import {
   childOf,
   createStore,
-  isTerminal,
+  kindOf,
   labelCount,
   NO_NODE,
+  type NodeKind,
   placeNode,
+  rewriteNode,
+  rowsOf,
   setChild,
   type TreeStore,
 } from "./store.js";
-import { preorder } from "./traverse.js";
+import { forEachNode, preorder } from "./traverse.js";
 
 /** A store with the same indices that can be edited on its own. The numbers are shared. */
 export function cloneStore(store: TreeStore): TreeStore {
@@ -52,6 +55,25 @@ export function compactStore(store: TreeStore): TreeStore {
 
 /** A childless copy of `node`, in a store that has the pages of `source`. */
 export function placeCopy(target: TreeStore, source: TreeStore, node: number): number {
-  const kind = isTerminal(source, node) ? "terminal" : "decision";
-  return placeNode(target, kind, source.rowCount[node], source.page[node], source.offset[node]);
+  return placeNode(
+    target,
+    kindOf(source, node),
+    source.rowCount[node],
+    source.page[node],
+    source.offset[node],
+  );
+}
+
+/** A tree with the same shape and indices, whose numbers are new and have no gaps between them. */
+export function mapRows(
+  store: TreeStore,
+  { inDim, outDim }: Pick<TreeStore, "inDim" | "outDim">,
+  rowsFor: (rows: Float64Array, kind: NodeKind) => ArrayLike<number>,
+): TreeStore {
+  const mapped = { ...cloneStore(store), inDim, outDim, pages: [], pageFill: 0 };
+  forEachNode(store, store.root, (node) => {
+    const kind = kindOf(store, node);
+    rewriteNode(mapped, node, kind, rowsFor(rowsOf(store, node), kind));
+  });
+  return mapped;
 }

@@ -35,6 +35,13 @@ export interface TreeNames {
   inputs: string[];
 }
 
+export type NodeKind = "decision" | "terminal";
+
+/** What a function with no source is called. */
+export function defaultNames(inDim: number): TreeNames {
+  return { name: "f", inputs: inDim === 1 ? ["x"] : Array.from({ length: inDim }, (_, j) => `x[${j}]`) };
+}
+
 /** A decision has a child for each subset of its rows. */
 export const MAX_DECISION_ROWS = 16;
 
@@ -61,6 +68,10 @@ export function isTerminal(store: TreeStore, node: number): boolean {
   return store.firstLink[node] === NO_NODE;
 }
 
+export function kindOf(store: TreeStore, node: number): NodeKind {
+  return isTerminal(store, node) ? "terminal" : "decision";
+}
+
 /** How many labels the node has; none for a terminal. */
 export function labelCount(store: TreeStore, node: number): number {
   return isTerminal(store, node) ? 0 : 1 << store.rowCount[node];
@@ -74,6 +85,12 @@ export function setChild(store: TreeStore, node: number, label: number, child: n
   store.links[store.firstLink[node] + label] = child;
 }
 
+/** Makes `child` the child of `parent` at `label`, or the root if there is no parent. */
+export function hang(store: TreeStore, parent: number, label: number, child: number): void {
+  if (parent === NO_NODE) store.root = child;
+  else setChild(store, parent, label, child);
+}
+
 /** A view of the node's rows, not a copy. */
 export function rowsOf(store: TreeStore, node: number): Float64Array {
   const start = store.offset[node];
@@ -81,24 +98,39 @@ export function rowsOf(store: TreeStore, node: number): Float64Array {
 }
 
 /** Copies `rows` into a new node that nothing points to yet. A decision starts with no children. */
-export function addNode(store: TreeStore, kind: "decision" | "terminal", rows: ArrayLike<number>): number {
+export function addNode(store: TreeStore, kind: NodeKind, rows: ArrayLike<number>): number {
+  const offset = appendNumbers(store, rows);
+  return placeNode(store, kind, rows.length / (store.inDim + 1), store.pages.length - 1, offset);
+}
+
+/** Gives `node` other rows. It keeps its children only if it stays a decision with as many rows. */
+export function rewriteNode(store: TreeStore, node: number, kind: NodeKind, rows: ArrayLike<number>): void {
+  const rowCount = rows.length / (store.inDim + 1);
+  if (kind === "terminal") store.firstLink[node] = NO_NODE;
+  else if (labelCount(store, node) !== 1 << rowCount) store.firstLink[node] = addLinks(store, 1 << rowCount);
+  store.offset[node] = appendNumbers(store, rows);
+  store.page[node] = store.pages.length - 1;
+  store.rowCount[node] = rowCount;
+}
+
+/** Returns their offset in the last page. */
+function appendNumbers(store: TreeStore, numbers: ArrayLike<number>): number {
   const last = store.pages.at(-1);
-  if (!last || store.pageFill + rows.length > last.length) {
-    const grown = Math.min(2 * (last?.length ?? 32), LARGEST_PAGE);
-    store.pages.push(new Float64Array(Math.max(grown, rows.length)));
+  if (!last || store.pageFill + numbers.length > last.length) {
+    const grown = Math.min((store.size + 8) * (store.inDim + 1), LARGEST_PAGE);
+    store.pages.push(new Float64Array(Math.max(grown, numbers.length)));
     store.pageFill = 0;
   }
-  const page = store.pages.length - 1;
   const offset = store.pageFill;
-  store.pages[page].set(rows, offset);
-  store.pageFill += rows.length;
-  return placeNode(store, kind, rows.length / (store.inDim + 1), page, offset);
+  store.pages[store.pages.length - 1].set(numbers, offset);
+  store.pageFill += numbers.length;
+  return offset;
 }
 
 /** A new node over numbers that are already in one of the store's pages. */
 export function placeNode(
   store: TreeStore,
-  kind: "decision" | "terminal",
+  kind: NodeKind,
   rowCount: number,
   page: number,
   offset: number,
@@ -127,7 +159,7 @@ function addLinks(store: TreeStore, count: number): number {
   return first;
 }
 
-function withLength(array: Int32Array, length: number): Int32Array {
+export function withLength(array: Int32Array, length: number): Int32Array {
   if (length <= array.length) return array;
   const longer = new Int32Array(length);
   longer.set(array);

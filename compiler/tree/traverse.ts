@@ -1,5 +1,10 @@
 import { childOf, labelCount, NO_NODE, type TreeStore } from "./store.js";
 
+/** The node's children by label, with `NO_NODE` where the function is undefined. */
+export function childList(store: TreeStore, node: number): number[] {
+  return Array.from({ length: labelCount(store, node) }, (_, label) => childOf(store, node, label));
+}
+
 /** Calls `visit` on `top` and all below it, depth first: a node before its children, and low labels first. */
 export function forEachNode(store: TreeStore, top: number, visit: (node: number) => void): void {
   const waiting = top === NO_NODE ? [] : [top];
@@ -34,4 +39,21 @@ export function depthOf(store: TreeStore): number {
     }
   });
   return depth;
+}
+
+export interface Census {
+  nodes: number;
+  terminals: number;
+  rows: number;
+}
+
+/** Counts `top` and all below it. */
+export function censusOf(store: TreeStore, top = store.root): Census {
+  const census = { nodes: 0, terminals: 0, rows: 0 };
+  forEachNode(store, top, (node) => {
+    census.nodes++;
+    census.rows += store.rowCount[node];
+    if (labelCount(store, node) === 0) census.terminals++;
+  });
+  return census;
 }
