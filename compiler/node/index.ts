@@ -1,3 +1,4 @@
 export * from "../index.js";
 export { type CompileFileOptions, compile, compileFile } from "./compile.js";
 export { plot } from "./plot.js";
+export { loadTree, type SaveOptions, saveTree } from "./saved-trees.js";
