@@ -28,6 +28,21 @@ export function createProgram(): Command {
     .option("--json", "print JSON")
     .action(async (file, options) => (await import("./commands/stats.js")).statsCommand(file, options));
 
+  withSubjectOptions(program.command("eval"))
+    .description("evaluate a function at points, without compiling it")
+    .argument("<file>", "a .pwl file, a model or a compiled tree")
+    .option("--at <point>", "a point, as in --at=1,2; may be repeated", (point, all: string[] = []) => [
+      ...all,
+      point,
+    ])
+    .addOption(
+      new Option("--csv <points>", "a CSV file with a point in each row; - is standard input").conflicts(
+        "at",
+      ),
+    )
+    .option("--json", "print JSON")
+    .action(async (file, options) => (await import("./commands/eval.js")).evalCommand(file, options));
+
   withBudgetOptions(withSubjectOptions(program.command("plot")))
     .description("draw a function, or a slice of it, as a graph, a region map or a surface")
     .argument("<file>", "a .pwl file, a model or a compiled tree")

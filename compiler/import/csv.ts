@@ -11,7 +11,7 @@ import { type Delimiter, detectDelimiter, joinQuoted, splitCells } from "./text/
 const SAMPLE = { rows: 1000, characters: 1 << 20 };
 
 const COMMENT = /^\s*(?:#+(?![#A-Z]{2}|N\/A)|\/\/)/;
-const EMPTY = /^[\s,;|]*$|^\s*""(?:\s*[,;|\t]\s*"")+\s*$/;
+const EMPTY = /^[\s,;|]*$|^\s*""(?: *[,;|\t] *"")+\s*$/;
 
 /** A matrix, or a vector if the file has one row or one column. */
 export function readCsvTensor(chunks: Iterable<Uint8Array>): LoadedTensor {

@@ -47,13 +47,16 @@ export function readNnet(chunks: Iterable<Uint8Array>, isRaw: boolean): LoadedFu
   };
 }
 
+const isCount = (value: number): boolean => Number.isInteger(value) && value > 0;
+
 function readSizes(lines: NumberLines): number[] {
   const [count, inputs, outputs] = lines.next("the number of layers");
-  if (!Number.isInteger(count) || count < 1) throw lines.fault("it must start with the number of layers");
+  if (![count, inputs, outputs].every(isCount))
+    throw lines.fault("it must give the numbers of layers, inputs and outputs");
   checkLimit(count, MAX_PARTS, "layers");
   // Some writers list more sizes than there are layers; the format's own reader never looks at them.
   const sizes = lines.next("the layer sizes").slice(0, count + 1);
-  if (sizes.length <= count || !sizes.every((size) => Number.isInteger(size) && size > 0)) {
+  if (sizes.length <= count || !sizes.every(isCount)) {
     throw lines.fault(`${plural(count, "layer")} need ${count + 1} sizes, each a whole number from 1`);
   }
   if (sizes[0] !== inputs || sizes[count] !== outputs) {

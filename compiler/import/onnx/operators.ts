@@ -1,5 +1,6 @@
 import type { Operator, Operators } from "./call.js";
 import { ACTIVATIONS } from "./ops/activations.js";
+import { ADDRESSING } from "./ops/addressing.js";
 import { ARITHMETIC } from "./ops/arithmetic.js";
 import { CASTS } from "./ops/casts.js";
 import { CONDITIONS } from "./ops/conditions.js";
@@ -22,6 +23,7 @@ interface Domain {
 
 const STANDARD: Operators = {
   ...ACTIVATIONS,
+  ...ADDRESSING,
   ...ARITHMETIC,
   ...CASTS,
   ...CONDITIONS,

@@ -62,7 +62,8 @@ export function reshaped(tensor: Tensor, shape: number[]): Tensor {
 
 /** An axis counted from the front; a negative one is given from the back. */
 export function axisOf(axis: number, rank: number): number {
-  if (axis < -rank || axis >= rank) throw invalid(`there is no axis ${axis} in a tensor of rank ${rank}`);
+  if (!Number.isInteger(axis) || axis < -rank || axis >= rank)
+    throw invalid(`there is no axis ${axis} in a tensor of rank ${rank}`);
   return axis < 0 ? axis + rank : axis;
 }
 
@@ -70,4 +71,11 @@ export function axesOf(axes: readonly number[], rank: number): number[] {
   const result = axes.map((axis) => axisOf(axis, rank));
   if (new Set(result).size < result.length) throw invalid("it names an axis twice");
   return result;
+}
+
+/** An index along an axis; a negative one is given from the back. */
+export function positionOf(index: number, length: number): number {
+  if (!Number.isInteger(index) || index < -length || index >= length)
+    throw invalid(`the index ${index} is outside an axis of length ${length}`);
+  return index < 0 ? index + length : index;
 }

@@ -32,7 +32,12 @@ const countsFromZero = (cells: string[]): boolean => cells.every((cell, index) =
  */
 export function findLayout(rows: Row[], names?: readonly string[]): Layout {
   const named = names && layoutByName(rows, names);
-  if (named) return named;
+  if (named) {
+    // A row of units may follow the names.
+    const next = rows.find((row) => row.number > named.headerEnd);
+    const isUnits = next && named.columns.length > 1 && !next.cells.some(looksNumeric);
+    return isUnits ? { ...named, headerEnd: next.number } : named;
+  }
   const start = firstDataRow(rows);
   const data = rows.slice(start).filter((row) => !row.isComment);
   const header = rows.slice(0, start).findLast((row) => !data[0] || widthOf(row) >= widthOf(data[0]));
@@ -57,16 +62,22 @@ function layoutByName(rows: Row[], names: readonly string[]): Layout | undefined
 
 /** A row with a slip in it must not pass for a title, or it would be lost without a word. */
 function firstDataRow(rows: Row[]): number {
-  const width = widthOf(rows.find((row) => !row.isComment && isNumeric(row)) ?? rows[rows.length - 1]);
+  const numeric = rows.findIndex((row) => !row.isComment && isNumeric(row));
+  const width = widthOf(rows.at(numeric) ?? rows[0]);
+  // Above a header, a title may hold anything.
+  const header = rows.findIndex(
+    (row, index) =>
+      index < numeric && !row.isComment && widthOf(row) === width && !row.cells.some(looksNumeric),
+  );
   const isWord = (cell: string): boolean => /\p{L}{3}/u.test(cell) && !NO_NUMBER.test(cell);
   const isPreamble = (row: Row): boolean => {
     const { cells } = row;
     if (row.isComment || !cells.some(looksNumeric)) return true;
     if (cells[0] === "" && cells.length > 1 && countsFromZero(cells.slice(1)))
-      return row === rows[0] && rows[1]?.cells[0] === "0";
+      return rows[rows.indexOf(row) + 1]?.cells[0] === "0";
     return isWord(cells[0]) && widthOf(row) !== width;
   };
-  const start = rows.findIndex((row) => !isPreamble(row));
+  const start = rows.findIndex((row, index) => index > header && !isPreamble(row));
   return start < 0 ? rows.length : start;
 }
 

@@ -2,7 +2,7 @@ import type { Label } from "../../../ir/builder.js";
 import { invalid } from "../../faults.js";
 import type { Operator, Operators } from "../call.js";
 import type { Emitter } from "../emitter.js";
-import { constant, isConstant, type Tensor } from "../tensor.js";
+import { constant, countOf, isConstant, type Tensor } from "../tensor.js";
 import { operands } from "./arithmetic.js";
 import { branch, choose, type Decide, operandOf } from "./branches.js";
 
@@ -23,6 +23,16 @@ export const CONDITIONS: Operators = {
   Greater: binary((emit, a, b) => compare(emit, a, "<=", b, false)),
   Less: binary((emit, a, b) => compare(emit, b, "<=", a, false)),
   Equal: binary((emit, a, b) => compare(emit, a, "==", b)),
+  // PyTorch guards some activations with it. What depends on the input is a real number.
+  IsNaN(call, emit) {
+    const x = call.input(0);
+    emit.allowance.take(countOf(x));
+    return constant(
+      x.shape,
+      "bool",
+      x.cells.bias.map((value) => Number(Number.isNaN(value))),
+    );
+  },
   Not: (call, emit) => not(emit, call.input(0)),
   And: binary((emit, a, b) => choose(emit, a, b, FALSE)),
   Or: binary((emit, a, b) => choose(emit, a, TRUE, b)),

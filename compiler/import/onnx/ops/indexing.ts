@@ -3,7 +3,7 @@ import { checkedSize } from "../../limits.js";
 import { sameShape, sizeOf, stridesOf } from "../../shape.js";
 import type { Call, Operators } from "../call.js";
 import type { Emitter } from "../emitter.js";
-import { axesOf, axisOf, countOf, reshaped, type Tensor } from "../tensor.js";
+import { axesOf, axisOf, countOf, positionOf, reshaped, type Tensor } from "../tensor.js";
 
 export const INDEXING: Operators = {
   Concat: (call, emit) => concat(emit, call.inputs(), call.int("axis")),
@@ -59,11 +59,8 @@ export function concat(emit: Emitter, parts: Tensor[], givenAxis: number): Tenso
 
 export function gather(emit: Emitter, x: Tensor, indices: Tensor, givenAxis: number): Tensor {
   const axis = axisOf(givenAxis, x.shape.length);
-  const length = x.shape[axis];
-  const positions = indices.cells.bias;
-  const outside = positions.find((at) => !Number.isInteger(at) || at < -length || at >= length);
-  if (outside !== undefined) throw invalid(`the index ${outside} is outside an axis of length ${length}`);
-  const picked = alongAxis(emit, x, axis, positions.length, (i) => (positions[i] + length) % length);
+  const positions = indices.cells.bias.map((index) => positionOf(index, x.shape[axis]));
+  const picked = alongAxis(emit, x, axis, positions.length, (i) => positions[i]);
   return reshaped(picked, [...x.shape.slice(0, axis), ...indices.shape, ...x.shape.slice(axis + 1)]);
 }
 

@@ -31,7 +31,7 @@ export const POOLING: Operators = {
 function pool(call: Call, emit: Emitter): { x: Tensor; windows: Terms; shape: number[]; axes: Axis[] } {
   const x = call.input(0);
   const kernel = call.required(call.ints("kernel_shape"), "kernel_shape");
-  const axes = slidingAxes(call, x, kernel, call.flag("ceil_mode"));
+  const axes = slidingAxes(call, x, kernel, true);
   const shape = [...x.shape.slice(0, 2), ...axes.map((axis) => axis.output)];
   const size = checkedSize(shape);
   const { rowStart, slots } = windowsOf(emit, axes);

@@ -4,7 +4,7 @@ import { sizeOf, stridedIndex, stridesOf } from "../../shape.js";
 import type { Call, Operator, Operators } from "../call.js";
 import type { Emitter } from "../emitter.js";
 import { notLinear } from "../refusal.js";
-import { axesOf, axisOf, constant, isConstant, type Tensor, type Terms } from "../tensor.js";
+import { axesOf, axisOf, constant, countOf, isConstant, type Tensor, type Terms } from "../tensor.js";
 import { type Direction, extremeOfGroups, membersOf } from "./extremes.js";
 import { spatialShape } from "./windows.js";
 
@@ -38,6 +38,7 @@ export const REDUCTIONS: Operators = {
   ReduceL1: overAxes((emit, x, reduction) => sum(emit, emit.piecewise(x, [ABS]), reduction)),
   GlobalAveragePool: overSpace(mean),
   GlobalMaxPool: overSpace(max),
+  CumSum: runningSum,
   ArgMax: (call, emit) => argExtreme(call, emit, 1),
   ArgMin: (call, emit) => argExtreme(call, emit, -1),
 };
@@ -78,6 +79,21 @@ function reductionOf(emit: Emitter, x: Tensor, axes: number[], keepsAxes: boolea
   }
   const shape = keepsAxes ? x.shape.map((length, axis) => (axes.includes(axis) ? 1 : length)) : lengths(kept);
   return { groups: writer.finish(), count, shape };
+}
+
+function runningSum(call: Call, emit: Emitter): Tensor {
+  const x = call.input(0);
+  const axis = axisOf(call.required(call.scalar(1, "axis"), "axis"), x.shape.length);
+  const [length, stride] = [x.shape[axis], stridesOf(x.shape)[axis]];
+  const [skipped, isReversed] = [Number(call.flag("exclusive")), call.flag("reverse")];
+  const writer = emit.writer(countOf(x), (countOf(x) * (length + 1)) / 2);
+  for (let i = 0; i < countOf(x); i++) {
+    const position = Math.floor(i / stride) % length;
+    const reach = isReversed ? length - 1 - position : position;
+    for (let back = reach; back >= skipped; back--) writer.add(i + (isReversed ? back : -back) * stride, 1);
+    writer.endRow();
+  }
+  return emit.linear(x, writer.finish(), x.shape);
 }
 
 function argExtreme(call: Call, emit: Emitter, direction: Direction): Tensor {

@@ -55,7 +55,8 @@ export function declaredAxes(call: Call, x: Tensor, kernel: number[]): Axis[] {
   }));
 }
 
-export function slidingAxes(call: Call, x: Tensor, kernel: number[], roundsUp = false): Axis[] {
+export function slidingAxes(call: Call, x: Tensor, kernel: number[], isPooling = false): Axis[] {
+  const roundsUp = isPooling && call.flag("ceil_mode");
   const mode = call.choice("auto_pad", ["NOTSET", "VALID", "SAME_UPPER", "SAME_LOWER"]);
   return declaredAxes(call, x, kernel).map((declared) => {
     if (mode !== "NOTSET" && declared.padBefore + declared.padAfter > 0)
@@ -63,16 +64,26 @@ export function slidingAxes(call: Call, x: Tensor, kernel: number[], roundsUp = 
     const axis = mode.startsWith("SAME") ? paddedToSame(declared, mode === "SAME_UPPER") : declared;
     const output = outputLength(axis, roundsUp);
     if (output < 1) throw invalid(`its kernel is larger than its input of shape ${showShape(x.shape)}`);
-    if (mode !== "NOTSET" && output !== outputLength(axis, false)) {
-      throw unsupported("ceil_mode with auto_pad is not supported, since runtimes differ on it");
+    const isOddPool =
+      isPooling && mode.startsWith("SAME") && (axis.dilation > 1 || samePadding(declared) < -1);
+    if (isOddPool || (mode !== "NOTSET" && output !== outputLength(axis, false))) {
+      throw unsupported(
+        "runtimes differ on auto_pad with this ceil_mode, stride or dilation",
+        "export it with explicit pads",
+      );
     }
     return { ...axis, output };
   });
 }
 
-function paddedToSame(axis: Axis, oddGoesAfter: boolean): Axis {
+/** The padding that keeps a window for each stride. It is negative if the windows stop short of the end. */
+function samePadding(axis: Axis): number {
   const lastStart = (Math.ceil(axis.input / axis.stride) - 1) * axis.stride;
-  const total = Math.max(0, lastStart + reachOf(axis) - axis.input);
+  return lastStart + reachOf(axis) - axis.input;
+}
+
+function paddedToSame(axis: Axis, oddGoesAfter: boolean): Axis {
+  const total = Math.max(0, samePadding(axis));
   const padBefore = oddGoesAfter ? Math.floor(total / 2) : Math.ceil(total / 2);
   return { ...axis, padBefore, padAfter: total - padBefore };
 }

@@ -1,0 +1,89 @@
+import { PwlError } from "../../errors.js";
+import { readCsvRows } from "../../import/csv.js";
+import { located, plural, quote, quoteAll } from "../../import/faults.js";
+import { parseDecimal } from "../../import/text/lines.js";
+import { evaluateProgram } from "../../ir/evaluate.js";
+import type { Program } from "../../ir/program.js";
+import { openChunks } from "../../node/read-chunks.js";
+import type { SubjectOptions } from "../options.js";
+import { writeOutput } from "../output.js";
+import { openSubject } from "../subject.js";
+
+interface EvalOptions extends SubjectOptions {
+  at?: string[];
+  csv?: string;
+  json?: boolean;
+}
+
+type Value = Float64Array | undefined;
+
+export async function evalCommand(file: string, options: EvalOptions): Promise<void> {
+  const { at = [], csv } = options;
+  if (at.length === 0 && csv === undefined) {
+    throw new PwlError(
+      "usage",
+      "no point was given",
+      "give one with --at=1,2, or a file of them with --csv POINTS",
+    );
+  }
+  const { program, inputs: names } = await openSubject(file, options);
+  const points = csv === undefined ? at.map((text) => parsePoint(text, names)) : readPoints(csv, names);
+  const values = evaluateAll(program, points);
+  await writeOutput(options.json ? asJson(values) : asLines(values));
+}
+
+function parsePoint(text: string, names: string[]): number[] {
+  const list = text
+    .trim()
+    .replace(/^[[(](.*)[\])]$/s, "$1")
+    .trim()
+    .replace(/,$/, "");
+  const point = list.split(list.includes(",") ? "," : /\s+/).map((cell) => {
+    const value = parseDecimal(cell.trim().replace(/(?<=\d)_(?=\d)/g, ""));
+    if (Number.isFinite(value)) return value;
+    throw new PwlError(
+      "bad-point",
+      `${quote(cell.trim())} in --at is not a finite number`,
+      "write a point as in --at=-1,0.5",
+    );
+  });
+  if (point.length === names.length) return point;
+  const problem = `--at has ${plural(point.length, "number")}, but the function has ${plural(names.length, "input")}`;
+  throw new PwlError("dimension-mismatch", problem, `give ${quoteAll(names)}, in this order`);
+}
+
+function* readPoints(file: string, names: string[]): Generator<number[]> {
+  try {
+    yield* readCsvRows(openChunks(file), names);
+  } catch (error) {
+    const namesFile = error instanceof PwlError && error.code === "cannot-read";
+    throw namesFile ? error : located(file === "-" ? "standard input" : file, error);
+  }
+}
+
+function* evaluateAll(program: Program, points: Iterable<number[]>): Generator<Value> {
+  const slots = new Float64Array(program.slotCount);
+  let count = 0;
+  for (const point of points) {
+    const value = evaluateProgram(program, point, slots);
+    count++;
+    if (value && !value.every(Number.isFinite)) {
+      throw new PwlError("overflow", `the value at point ${count} is too large for a double`);
+    }
+    yield value;
+  }
+}
+
+function* asLines(values: Iterable<Value>): Generator<string> {
+  for (const value of values) yield `${value?.join(",") ?? "undefined"}\n`;
+}
+
+/** There is always at least one point. */
+function* asJson(values: Iterable<Value>): Generator<string> {
+  let before = "[";
+  for (const value of values) {
+    yield before + (value ? `[${value.join(",")}]` : "null");
+    before = ",\n";
+  }
+  yield "]\n";
+}

@@ -1,0 +1,78 @@
+import { invalid, showShape, unsupported } from "../../faults.js";
+import { checkedSize } from "../../limits.js";
+import { sameShape, sizeOf, stridedIndex, stridesOf } from "../../shape.js";
+import type { Call, Operators } from "../call.js";
+import type { Emitter } from "../emitter.js";
+import { axisOf, countOf, positionOf, type Tensor } from "../tensor.js";
+
+/** PyTorch writes these for `x[:, [2, 0]]`, `gather` and assignment to a slice. */
+export const ADDRESSING: Operators = {
+  GatherElements: (call, emit) => gather(call, emit, elementAddresses(call)),
+  GatherND: (call, emit) => gather(call, emit, sliceAddresses(call)),
+  ScatterElements: (call, emit) => scatter(call, emit, elementAddresses(call)),
+  ScatterND: (call, emit) => scatter(call, emit, sliceAddresses(call)),
+};
+
+/** Elements of the first input, laid out in a shape. */
+interface Addresses {
+  index: Int32Array;
+  shape: number[];
+}
+
+/** Each index replaces one coordinate of its own position. */
+function elementAddresses(call: Call): Addresses {
+  const [x, indices] = [call.input(0), call.constant(1, "indices")];
+  const axis = axisOf(call.int("axis", 0), x.shape.length);
+  const { shape } = indices;
+  if (shape.length !== x.shape.length || shape.some((length, i) => i !== axis && length > x.shape[i]))
+    throw misfit(x, indices);
+  const strides = stridesOf(x.shape);
+  const index = stridedIndex(shape, strides.with(axis, 0));
+  return {
+    shape,
+    index: index.map((at, i) => at + strides[axis] * positionOf(indices.cells.bias[i], x.shape[axis])),
+  };
+}
+
+/** The last axis of the indices holds the leading coordinates of a slice. */
+function sliceAddresses(call: Call): Addresses {
+  const [x, indices] = [call.input(0), call.constant(1, "indices")];
+  const depth = indices.shape.at(-1) ?? 0;
+  if (depth < 1 || depth > x.shape.length) throw misfit(x, indices);
+  if (call.flag("batch_dims")) throw unsupported("its attribute batch_dims is not supported");
+  const shape = [...indices.shape.slice(0, -1), ...x.shape.slice(depth)];
+  const index = new Int32Array(checkedSize(shape));
+  const inner = sizeOf(x.shape.slice(depth));
+  for (let row = 0; row * inner < index.length; row++) {
+    const coordinates = indices.cells.bias.subarray(row * depth, (row + 1) * depth);
+    const start = coordinates.reduce(
+      (at, given, axis) => at * x.shape[axis] + positionOf(given, x.shape[axis]),
+      0,
+    );
+    for (let k = 0; k < inner; k++) index[row * inner + k] = start * inner + k;
+  }
+  return { index, shape };
+}
+
+function misfit(x: Tensor, indices: Tensor): Error {
+  return invalid(
+    `its indices of shape ${showShape(indices.shape)} do not fit the shape ${showShape(x.shape)}`,
+  );
+}
+
+function gather(call: Call, emit: Emitter, { index, shape }: Addresses): Tensor {
+  return emit.select(call.input(0), index, shape);
+}
+
+function scatter(call: Call, emit: Emitter, { index, shape }: Addresses): Tensor {
+  call.choice("reduction", ["none"]);
+  const [x, updates] = [call.input(0), call.input(2)];
+  if (!sameShape(updates.shape, shape)) throw invalid(`its updates must have the shape ${showShape(shape)}`);
+  const count = countOf(x);
+  const sources = stridedIndex([count], [1]);
+  for (const [update, at] of index.entries()) {
+    if (sources[at] >= count) throw invalid("it writes one element twice, which has no defined result");
+    sources[at] = count + update;
+  }
+  return emit.select(emit.join([x, updates]), sources, x.shape);
+}
