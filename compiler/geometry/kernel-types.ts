@@ -12,19 +12,10 @@ export interface Kernels {
   restrict(row: Address, noise: number, holds: boolean): void;
   fork(row: Address, noise: number): void;
   resume(): void;
-  tightenBox(): void;
   slackCount(): number;
   maximize(row: Address, noise: number, result: Address): number;
   maximizeSlack(index: number, result: Address): number;
-  settleKinks(
-    from: Address,
-    to: Address,
-    index: number,
-    count: number,
-    slope: number,
-    noise: number,
-    useBox: boolean,
-  ): number;
+  settleKinks(from: Address, to: Address, index: number, count: number, slope: number, noise: number): number;
   combine(
     to: Address,
     from: Address,

@@ -62,7 +62,6 @@ export function narrowBox(input: i32): void {
 
 /** Shrinks the box to fit, at the price of two searches for each input, and drops rows that it makes needless. */
 export function tightenBox(): void {
-  if (load<i32>(level, BOX_IS_TIGHT)) return;
   store<i32>(level, 1, BOX_IS_TIGHT);
   for (let input = 0; input < dim; input++) {
     const low = -furthest(input, -1, -lowOf(input));

@@ -1,5 +1,4 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernel-types.ts` describes these exports.
-export { tightenBox } from "./box";
 export { settleKinks } from "./layers";
 export { pop, push, reserve, reset } from "./memory";
 export { combine, denseProduct, sparseProduct } from "./products";

@@ -16,6 +16,7 @@ export let constantAt: usize = 0;
 /** The function being maximised: over the inputs, and over the dictionary's columns. */
 export let goal: usize = 0;
 export let objective: usize = 0;
+export let solvedRow: usize = 0;
 export let spareRow: usize = 0;
 export let point: usize = 0;
 
@@ -60,7 +61,7 @@ export const OPEN_ABOVE: i32 = 2;
 /**
  * A dictionary row says how one basic variable changes with each column, and has the variable's value
  * in place of a constant. These fields follow it. Variables below `dim` are the inputs; the rest are
- * the slacks of the constraints.
+ * the slacks of the constraints. The ratio test reads `LOW` and `HIGH` as one vector.
  */
 export const LOW: usize = 0;
 export const HIGH: usize = 8;
@@ -126,7 +127,8 @@ export function reset(inputs: i32): void {
   recordBytes = rowBytes + 32;
   goal = 1024;
   objective = goal + recordBytes;
-  spareRow = objective + recordBytes;
+  solvedRow = objective + recordBytes;
+  spareRow = solvedRow + recordBytes;
   point = spareRow + recordBytes;
   constraints = point + recordBytes;
   reserve(0);

@@ -23,9 +23,11 @@ import {
   rowBytes,
   rows,
   rowsEnd,
+  scaleRow,
   set,
   setConstant,
   setInt,
+  solvedRow,
   upper,
   VARIABLE,
 } from "./memory";
@@ -72,16 +74,19 @@ export function variableOf(row: usize): i32 {
 
 /** The column that raises `sign · row` fastest, or -1 at its maximum. */
 export function enteringColumn(row: usize, sign: f64): i32 {
-  let best = -1;
-  let bestGain: f64 = 0;
-  for (let column = 0; column < dim; column++) {
-    const gain = gainOf(sign * get(row, column), column);
-    if (gain > bestGain) {
-      bestGain = gain;
-      best = column;
-    }
+  const signs = f64x2.splat(sign);
+  let bestGains = f64x2.splat(0);
+  let bestPairs = i32x4.splat(-1);
+  const bytes = constantAt;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const costs = f64x2.mul(signs, v128.load(row + at));
+    const rising = f64x2.mul(costs, v128.load(canRise + at));
+    const gains = f64x2.pmax(rising, f64x2.mul(f64x2.neg(costs), v128.load(canFall + at)));
+    bestPairs = v128.bitselect(i32x4.splat(<i32>at), bestPairs, f64x2.lt(bestGains, gains));
+    bestGains = f64x2.pmax(bestGains, gains);
   }
-  return best;
+  const odd = f64x2.extract_lane(bestGains, 1) > f64x2.extract_lane(bestGains, 0);
+  return select<i32>((i32x4.extract_lane(bestPairs, 2) >> 3) + 1, i32x4.extract_lane(bestPairs, 0) >> 3, odd);
 }
 
 /** Bland's rule, which cannot cycle: of the columns that help, the one with the first variable. */
@@ -103,34 +108,59 @@ export function larger(a: f64, b: f64): f64 {
   return f64x2.extract_lane(f64x2.pmax(f64x2.splat(a), f64x2.splat(b)), 0);
 }
 
-/**
- * Finds how far `column` can move in `direction` before a variable meets a bound.
- * `careful` passes over rows that are out of bounds already, and breaks ties by Bland's rule.
- */
-export function ratioTest(column: i32, direction: f64, careful: bool): void {
+function roomOfColumn(column: i32, direction: f64): f64 {
   const variable = getInt(columnVariables, column);
-  let length =
-    direction * ((direction > 0 ? upperOf(variable) : lowerOf(variable)) - get(columnValues, column));
-  let leaving: usize = 0;
-  let size: f64 = 1;
+  return direction * ((direction > 0 ? upperOf(variable) : lowerOf(variable)) - get(columnValues, column));
+}
+
+/**
+ * Finds how far `column` can move in `direction` before a variable meets a bound. No branch here could
+ * be predicted, so there are none: lane 0 follows the lower bounds and lane 1 the upper.
+ */
+export function ratioTest(column: i32, direction: f64): void {
+  const zero = f64x2.splat(0);
+  const outwards = f64x2(-1, 1);
+  const directions = f64x2.mul(outwards, f64x2.splat(direction));
+  let lengths = f64x2.splat(roomOfColumn(column, direction));
+  let blockers = zero;
+  let sizes = f64x2.splat(1);
   const columnAt = (<usize>column) << 3;
+  const valueAt = constantAt;
+  const boundsAt = rowBytes;
+  const stride = recordBytes;
   const end = rowsEnd();
-  for (let row = rows; row < end; row += recordBytes) {
-    const rate = direction * load<f64>(row + columnAt);
-    const speed = abs(rate);
-    const bound = load<f64>(row + rowBytes + ((<usize>(rate > 0)) << 3));
-    const room = (bound - load<f64>(row + constantAt)) * copysign<f64>(1, rate);
-    size = larger(size, speed);
-    if (careful) {
-      if (speed === 0 || room < 0 || room / speed > length) continue;
-      if (room / speed === length && (leaving === 0 || variableOf(leaving) < variableOf(row))) continue;
-    } else if (!(room < length * speed) || speed === 0) continue;
-    length = larger(room, 0) / speed;
-    leaving = row;
+  for (let row = rows; row < end; row += stride) {
+    const speeds = f64x2.pmax(zero, f64x2.mul(directions, v128.load64_splat(row + columnAt)));
+    const gaps = f64x2.sub(v128.load(row + boundsAt, LOW), v128.load64_splat(row + valueAt));
+    const steps = f64x2.div(f64x2.pmax(zero, f64x2.mul(outwards, gaps)), speeds);
+    blockers = i32x4.max_u(blockers, v128.and(f64x2.lt(steps, lengths), i32x4.splat(<i32>row)));
+    lengths = f64x2.pmin(lengths, steps);
+    sizes = f64x2.pmax(sizes, speeds);
   }
-  leavingRow = leaving;
-  stepLength = length;
-  columnSize = size;
+  const down = f64x2.extract_lane(lengths, 0);
+  const up = f64x2.extract_lane(lengths, 1);
+  leavingRow = <usize>(
+    select<i32>(i32x4.extract_lane(blockers, 2), i32x4.extract_lane(blockers, 0), up < down)
+  );
+  stepLength = -larger(-up, -down);
+  columnSize = larger(f64x2.extract_lane(sizes, 0), f64x2.extract_lane(sizes, 1));
+}
+
+/** The same for a rebuilt dictionary. It passes over bounds that are broken already, and breaks ties by Bland's rule. */
+export function carefulRatioTest(column: i32, direction: f64): void {
+  stepLength = roomOfColumn(column, direction);
+  leavingRow = 0;
+  columnSize = 1;
+  for (let row = rows; row < rowsEnd(); row += recordBytes) {
+    const rate = direction * get(row, column);
+    if (rate === 0) continue;
+    columnSize = larger(columnSize, abs(rate));
+    const step = (load<f64>(row + rowBytes + (rate > 0 ? HIGH : LOW)) - constantOf(row)) / rate;
+    const winsTie = step === stepLength && leavingRow !== 0 && variableOf(row) < variableOf(leavingRow);
+    if (step < 0 || !(step < stepLength || winsTie)) continue;
+    stepLength = step;
+    leavingRow = row;
+  }
 }
 
 /** Takes the step that `ratioTest` found. */
@@ -173,35 +203,53 @@ function pivot(pivotRow: usize, column: i32, change: f64, bound: f64): void {
   const bytes = rowBytes;
   const columnAt = (<usize>column) << 3;
   const inverse = 1 / load<f64>(pivotRow + columnAt);
-  setConstant(pivotRow, 0);
-  let sizes = f64x2.splat(abs(inverse));
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const solved = f64x2.mul(v128.load(pivotRow + at), f64x2.splat(-inverse));
-    v128.store(pivotRow + at, solved);
-    sizes = f64x2.pmax(sizes, f64x2.abs(solved));
-  }
-  setConstant(pivotRow, change);
+  const solved = solvedRow;
+  const size = solveFor(pivotRow, inverse, change);
 
-  const end = rowsEnd();
-  for (let row = rows; row < end; row += recordBytes) {
-    if (row !== pivotRow) substitute(row, pivotRow, columnAt, inverse, bytes);
-  }
-  substitute(objective, pivotRow, columnAt, inverse, bytes);
+  // Two rows at a time. The objective makes up the last pair, or stands in it twice.
+  const stride = recordBytes;
+  const last = rowsEnd() - stride;
+  let row = rows;
+  for (; row < last; row += 2 * stride) substitute(row, row + stride, solved, columnAt, inverse, bytes);
+  substitute(select<usize>(row, objective, row === last), objective, solved, columnAt, inverse, bytes);
 
+  scaleRow(pivotRow, solved, 1);
   store<f64>(pivotRow + columnAt, inverse);
   setConstant(pivotRow, get(columnValues, column) + change);
   const entering = getInt(columnVariables, column);
   setColumn(column, variableOf(pivotRow), bound);
   setRowVariable(pivotRow, entering);
-  const largestTerm = columnSize * larger(f64x2.extract_lane(sizes, 0), f64x2.extract_lane(sizes, 1));
-  store<f64>(level, load<f64>(level, DRIFT) + EPSILON * largestTerm, DRIFT);
+  store<f64>(level, load<f64>(level, DRIFT) + EPSILON * columnSize * size, DRIFT);
 }
 
-function substitute(row: usize, pivotRow: usize, columnAt: usize, inverse: f64, bytes: usize): void {
-  const factor = load<f64>(row + columnAt);
-  const factors = f64x2.splat(factor);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(row + at, f64x2.add(v128.load(row + at), f64x2.mul(factors, v128.load(pivotRow + at))));
+/** Solves the row for the entering variable, with `change` as its constant. Returns its largest coefficient. */
+function solveFor(pivotRow: usize, inverse: f64, change: f64): f64 {
+  const last = rowBytes - 16;
+  const factors = f64x2.splat(-inverse);
+  let sizes = f64x2.abs(factors);
+  for (let at: usize = 0; at < last; at += 16) {
+    const entries = f64x2.mul(v128.load(pivotRow + at), factors);
+    v128.store(solvedRow + at, entries);
+    sizes = f64x2.pmax(sizes, f64x2.abs(entries));
   }
-  store<f64>(row + columnAt, factor * inverse);
+  // The constant goes in with its neighbour, since loading a vector that was stored in halves is slow.
+  const neighbour = dim & 1 ? -inverse * load<f64>(pivotRow + last) : 0;
+  v128.store(solvedRow + last, dim & 1 ? f64x2(neighbour, change) : f64x2(change, 0));
+  return larger(abs(neighbour), larger(f64x2.extract_lane(sizes, 0), f64x2.extract_lane(sizes, 1)));
+}
+
+function substitute(a: usize, b: usize, solved: usize, columnAt: usize, inverse: f64, bytes: usize): void {
+  const aFactors = v128.load64_splat(a + columnAt);
+  const bFactors = v128.load64_splat(b + columnAt);
+  let at: usize = 0;
+  do {
+    const entries = v128.load(solved + at);
+    const aSums = f64x2.add(v128.load(a + at), f64x2.mul(aFactors, entries));
+    const bSums = f64x2.add(v128.load(b + at), f64x2.mul(bFactors, entries));
+    v128.store(a + at, aSums);
+    v128.store(b + at, bSums);
+    at += 16;
+  } while (at < bytes);
+  store<f64>(a + columnAt, f64x2.extract_lane(aFactors, 0) * inverse);
+  store<f64>(b + columnAt, f64x2.extract_lane(bFactors, 0) * inverse);
 }

@@ -21,6 +21,7 @@ import {
   setConstant,
 } from "./memory";
 import {
+  carefulRatioTest,
   columnSize,
   enteringColumn,
   firstEnteringColumn,
@@ -68,7 +69,8 @@ export function climb(target: f64, exact: bool): i32 {
       } else if (fresh || !cycling) {
         const cost = get(objective, column);
         const direction = copysign<f64>(1, cost);
-        ratioTest(column, direction, cycling);
+        if (cycling) carefulRatioTest(column, direction);
+        else ratioTest(column, direction);
         if (fresh || isSafeStep(column, cost)) {
           crossingColumn = column;
           if (stepLength === Infinity || value + abs(cost) * stepLength > target + margin) return CROSSES;
@@ -127,7 +129,7 @@ function stepTowards(row: usize, bound: f64): bool {
   if (column < 0) return false;
   const change = gap / get(row, column);
   const direction = copysign<f64>(1, change);
-  ratioTest(column, direction, true);
+  carefulRatioTest(column, direction);
   if (abs(change) <= stepLength) pivotTo(row, column, bound);
   else takeStep(column, direction);
   return true;

@@ -13,6 +13,7 @@ export const TINY: f64 = 1e-7;
 export const DRIFT_LIMIT: f64 = 1e-11;
 
 /** The relative error of a row as its author wrote it: decimal digits, and a few roundings. */
+// `NOISE.written` in `../region.ts` is the same number.
 export const WRITTEN_NOISE: f64 = 8 * EPSILON;
 
 /**

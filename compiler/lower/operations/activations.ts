@@ -3,9 +3,6 @@ import type { PiecewiseStep } from "../../ir/program.js";
 import { Ask, type Cursor, goTo, Operation } from "../operation.js";
 import type { SlotRows } from "../slot-rows.js";
 
-/** A box costs two searches for each input and saves about one for each neuron. */
-const NEURONS_PER_INPUT_FOR_BOX = 4;
-
 export function activation(slots: SlotRows, step: PiecewiseStep): Operation {
   return step.shapes.length === 1 && isRectifier(step.shapes[0])
     ? new Rectifiers(slots, step)
@@ -26,7 +23,6 @@ function isRectifier({ breaks, pieces }: Piecewise): boolean {
 /** ReLU, leaky ReLU and abs. The kernel runs through the layer and stops only where a neuron splits the region. */
 class Rectifiers extends Operation {
   private readonly slope: number;
-  private readonly useBox: boolean;
 
   constructor(
     private readonly slots: SlotRows,
@@ -35,14 +31,13 @@ class Rectifiers extends Operation {
     super();
     this.noise = slots.noise.ofRows(step.from);
     this.slope = step.shapes[0].pieces[0].slope;
-    this.useBox = step.to.width >= NEURONS_PER_INPUT_FOR_BOX * slots.workspace.dim;
   }
 
   advance(cursor: Cursor): Ask {
-    const { slots, step, slope, noise, useBox } = this;
+    const { slots, step, slope, noise } = this;
     const from = slots.address(step.from.start);
     const to = slots.address(step.to.start);
-    cursor.index = slots.kernels.settleKinks(from, to, cursor.index, step.to.width, slope, noise, useBox);
+    cursor.index = slots.kernels.settleKinks(from, to, cursor.index, step.to.width, slope, noise);
     if (cursor.index === step.to.width) return goTo(cursor, cursor.step + 1);
     this.row = slots.address(step.from.start + cursor.index);
     return Ask.split;
