@@ -52,7 +52,7 @@ export function createProgram(): Command {
     .option("--window <ranges>", "LO:HI for each axis (default: the domain, or around the breakpoints)")
     .option("--show <what>", "an output's index, argmax or argmin")
     .option("--surface", "draw a shaded 3-D surface instead of a map")
-    .option("--view <angles>", "a surface's azimuth and elevation in degrees (default: -55,30)")
+    .option("--view <angles>", "a surface's azimuth and elevation in degrees, such as -55,30")
     .option("--title <text>", "the title, which may be empty (default: the function's name)")
     .option("--inputs <names>", "names for the inputs, with commas between")
     .option("--classes <names>", "names for the classes or outputs, with commas between")

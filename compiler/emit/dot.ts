@@ -20,6 +20,8 @@ export interface DotStyle extends MathLabelOptions {
   summary: string;
   /** Without it, a child where the function is undefined is left out. */
   gap?: string;
+  /** Goes before an edge's number, to keep it off the line. */
+  edgePadding?: string;
 }
 
 const PLAIN: DotStyle = {
@@ -78,10 +80,10 @@ export function* graphChunks(
   yield "}\n";
 }
 
-function* edgeChunks(store: TreeStore, node: number, { gap }: DotStyle): Generator<string> {
+function* edgeChunks(store: TreeStore, node: number, { gap, edgePadding }: DotStyle): Generator<string> {
   const children = childrenOf(store, node);
   for (const [label, child] of children.entries()) {
-    const edge = `[label=${label}, style=${label === 0 ? "dashed" : "solid"}];\n`;
+    const edge = `[label=${edgePadding ? `"${edgePadding}${label}"` : label}, style=${label === 0 ? "dashed" : "solid"}];\n`;
     if (child !== NO_NODE) yield `n${node} -> n${child} ${edge}`;
     else if (gap && children.length <= 4) {
       yield `u${node}_${label} [label="undefined", ${gap}];\nn${node} -> u${node}_${label} ${edge}`;
@@ -92,7 +94,7 @@ function* edgeChunks(store: TreeStore, node: number, { gap }: DotStyle): Generat
 /** Graphviz reads at most 16 KB between two quotes, but joins strings across a `+`. */
 const STRING_PIECE = /.{1,2000}/gsu;
 
-function quote(lines: string[]): string {
+export function quote(lines: string[]): string {
   const pieces = lines.map(printable).join("\n").match(STRING_PIECE) ?? [""];
   return pieces.map((piece) => `"${escapeDot(piece)}"`).join(" + ");
 }

@@ -1,7 +1,8 @@
 import { LimitError } from "../errors.js";
-import { isTerminal, type TreeNames, type TreeStore } from "../tree/store.js";
-import { checkDotOptions, type DotOptions, type DotStyle, graphChunks } from "./dot.js";
-import { type Outline, outlineOf } from "./outline.js";
+import { childOf, isTerminal, NO_NODE, rowsOf, type TreeNames, type TreeStore } from "../tree/store.js";
+import { checkDotOptions, type DotOptions, type DotStyle, graphChunks, quote } from "./dot.js";
+import { formatCount, formatInequality } from "./formula.js";
+import { childrenOf, type Outline, outlineOf } from "./outline.js";
 
 /** A tree of up to this many nodes is drawn whole. */
 const WHOLE_NODES = 127;
@@ -10,6 +11,8 @@ const CUT_NODES = 47;
 /** Graphviz cannot be stopped, and beyond this it takes minutes or runs out of stack. */
 const MOST_NODES = 4000;
 const MOST_LEVELS = 500;
+const SHORT_DOMAIN = 4;
+const DOMAIN_TESTS_SHOWN = 12;
 
 const FONT = 'fontname="Helvetica,Arial,sans-serif"';
 
@@ -29,30 +32,66 @@ const PICTURE: DotStyle = {
   gap: 'shape=plaintext, style="", fontsize=10, fontcolor="#666666", height=0.2, margin=0.02',
   terms: 5,
   outputs: 5,
-  lineLength: 44,
+  lineLength: 64,
+  edgePadding: " ",
 };
 
 /** The tree as a picture. A large one is drawn to a depth, with the rest summarised. */
 export async function svgChunks(
-  store: TreeStore,
+  whole: TreeStore,
   names: TreeNames,
   options: DotOptions = {},
 ): Promise<string[]> {
   checkDotOptions(options);
+  const domain = options.labels === "affinitree" ? [] : domainDecisions(whole);
+  const store = domain.length > 0 ? { ...whole, root: childOf(whole, domain[domain.length - 1], 1) } : whole;
   const outline = outlineOf(store);
-  const sizes = sizesByDepth(store, outline);
-  const depth =
-    options.depth ?? (outline.order.length <= WHOLE_NODES ? Infinity : deepestWithin(sizes, CUT_NODES));
-  const deepest = Math.min(deepestWithin(sizes, MOST_NODES), MOST_LEVELS);
-  if (Math.min(depth, sizes.length - 1) > deepest) {
-    const message = `a picture holds at most ${MOST_NODES} nodes and ${MOST_LEVELS} levels, so this tree cannot be drawn to depth ${depth}`;
-    throw new LimitError("picture-too-large", message, `use a depth up to ${deepest}, or write DOT`);
-  }
-  const dot = Array.from(graphChunks(store, outline, names, { ...options, depth }, PICTURE)).join("");
+  const depth = chooseDepth(store, outline, options.depth);
+  // Long formulas side by side would make a ribbon.
+  const direction = store.inDim > 2 && outline.order.length > 7 ? ["rankdir=LR"] : [];
+  const header = [...PICTURE.header, ...direction, ...domainBox(store, domain, names)];
+  const dot = Array.from(
+    graphChunks(store, outline, names, { ...options, depth }, { ...PICTURE, header }),
+  ).join("");
   const { instance } = await import("@viz-js/viz");
   const svg = (await instance()).renderString(dot, { format: "svg" });
   // The comments repeat users' text and name the layout's version; the DOCTYPE points at the network.
   return [svg.slice(svg.indexOf("<svg")).replace(/^<!--.*-->\n/gm, "")];
+}
+
+/** The run of decisions from the root that only bound the domain, if it is too long to draw one by one. */
+function domainDecisions(store: TreeStore): number[] {
+  const run: number[] = [];
+  for (let node = store.root; node !== NO_NODE; node = childOf(store, node, 1)) {
+    const [fails, holds, another] = childrenOf(store, node);
+    if (fails !== NO_NODE || holds === NO_NODE || another !== undefined) break;
+    run.push(node);
+  }
+  return run.length > SHORT_DOMAIN ? run : [];
+}
+
+function domainBox(store: TreeStore, domain: number[], { inputs }: TreeNames): string[] {
+  if (domain.length === 0) return [];
+  const tests = domain
+    .slice(0, DOMAIN_TESTS_SHOWN)
+    .map((node) => formatInequality(rowsOf(store, node), inputs, true, PICTURE));
+  const lines = tests.flatMap((_, i) => (i % 2 === 0 ? [tests.slice(i, i + 2).join(",  ")] : []));
+  if (domain.length > tests.length)
+    lines.push(`(${formatCount(domain.length - tests.length, "more bound")})`);
+  return [
+    `domain [label=${quote(["defined where", ...lines])}, ${PICTURE.decision}]`,
+    `domain -> n${store.root}`,
+  ];
+}
+
+function chooseDepth(store: TreeStore, outline: Outline, asked?: number): number {
+  const sizes = sizesByDepth(store, outline);
+  if (asked === undefined)
+    return outline.order.length <= WHOLE_NODES ? Infinity : deepestWithin(sizes, CUT_NODES);
+  const deepest = Math.min(deepestWithin(sizes, MOST_NODES), MOST_LEVELS);
+  if (Math.min(asked, sizes.length - 1) <= deepest) return asked;
+  const message = `a picture holds at most ${MOST_NODES} nodes and ${MOST_LEVELS} levels, so this tree cannot be drawn to depth ${asked}`;
+  throw new LimitError("picture-too-large", message, `use a depth up to ${deepest}, or write DOT`);
 }
 
 /** Entry `d` is the number of nodes in a picture of depth `d`. */

@@ -1,9 +1,12 @@
 import { NO_NODE, rowsOf, type TreeStore } from "../tree/store.js";
 import type { Break, Interval, Segment, SegmentEnd } from "./data.js";
 import { descend, valueAt } from "./descend.js";
+import { extentOf } from "./window.js";
 
 /** Two pieces meet if they differ by less than this, relative to the terms of their sums. */
 const MEETING = 1e-11;
+/** But a gap of this share of the plot's height shows, so it is a jump whatever the terms. */
+const VISIBLE = 1e-3;
 
 type Bound = Pick<SegmentEnd, "x" | "closed">;
 
@@ -46,25 +49,32 @@ export function breaksOf(tree: TreeStore, segments: Segment[], [lo, hi]: Interva
           ];
     for (const touch of touches) touchesByX.set(touch.x, [...(touchesByX.get(touch.x) ?? []), touch]);
   }
+  const heights = Array.from({ length: tree.outDim }, (_, output) => {
+    const [least, most] = extentOf(
+      segments.flatMap(({ from, to }) => [from.values[output], to.values[output]]),
+    );
+    return most - least;
+  });
   const breaks: Break[] = [];
   for (const [x, touches] of touchesByX) {
     const reaches = (side: Touch["side"]): boolean => touches.some((touch) => touch.side === side);
     const goesOn = (x === lo || reaches("left")) && (x === hi || reaches("right"));
     for (let output = 0; output < tree.outDim; output++) {
-      const found = breakAt(tree, touches, output);
+      const found = breakAt(tree, touches, output, heights[output]);
       if (!goesOn || !found.value || found.limits.length > 0) breaks.push(found);
     }
   }
   return breaks;
 }
 
-function breakAt(tree: TreeStore, touches: Touch[], output: number): Break {
+function breakAt(tree: TreeStore, touches: Touch[], output: number, height: number): Break {
   const { x } = touches[0];
   const terms = touches.map(({ node }) => {
     const rows = rowsOf(tree, node);
     return Math.abs(rows[2 * output] * x) + Math.abs(rows[2 * output + 1]);
   });
-  const tolerance = MEETING * terms.reduce((most, size) => Math.max(most, size));
+  // Near 0 the terms are small, while the sums that led to them were not.
+  const tolerance = Math.min(MEETING * (extentOf(terms)[1] + height), VISIBLE * height);
   const owner = touches.find((touch) => touch.closed);
   const seen = owner ? [owner.values[output]] : [];
   for (const { values } of touches) {

@@ -7,7 +7,6 @@ export type Place = [u: number, v: number, w: number];
 /** Degrees anticlockwise from the first axis, and degrees above the floor. */
 export type View = readonly [azimuth: number, elevation: number];
 
-export const DEFAULT_VIEW: View = [-55, 30];
 /** The cube's side and height on the page. */
 export const SIDE = 310;
 export const TALL = 200;

@@ -81,11 +81,12 @@ function drawEdge(from: Point, to: Point, outward: Point, scale: Scale, { ink }:
   const marks = scale.ticks.map(({ share }) =>
     polyline([at(share, outward, 0), at(share, outward, TICK_LENGTH + 1)]),
   );
-  const texts = scale.ticks.map(({ share, text }) =>
-    normal[1] === 0
-      ? label(text, at(share, normal, 8), normal[0] < 0 ? "end" : "start", FONT_SIZE.small)
-      : label(text, at(share, normal, 8 + half), "middle", FONT_SIZE.small),
-  );
+  // A text starts at its tick and runs away from the cube, so that two axes can end at one corner.
+  const anchor = Math.abs(outward[0]) < 0.3 ? "middle" : outward[0] < 0 ? "end" : "start";
+  const texts = scale.ticks.map(({ share, text }) => {
+    const [x, y] = at(share, outward, 7);
+    return label(text, [x, y + 7 * Math.abs(normal[1])], anchor, FONT_SIZE.small);
+  });
   const titleReach = 21 + 2 * half;
   const degrees = along[0] === 0 ? 90 : (Math.atan(-along[1] / along[0]) * 180) / Math.PI;
   const parts = [
@@ -95,7 +96,7 @@ function drawEdge(from: Point, to: Point, outward: Point, scale: Scale, { ink }:
   ];
   const titleHalf = textWidth(scale.title, FONT_SIZE.label) / length / 2;
   const reached = [
-    ...[0, 1].map((share) => at(share, normal, 8 + 2 * half)),
+    ...[0, 1].flatMap((share) => [at(share, normal, 2 + 2 * half), at(share, outward, scale.tickWidth)]),
     ...[-1, 1].map((end) => at(0.5 + end * titleHalf, normal, titleReach)),
   ];
   return blockAround([element("g", { class: "axes", "pointer-events": "none" }, parts)], reached, 8);

@@ -55,7 +55,7 @@ export class Figure {
   }
 
   outputName(output: number): string {
-    return this.options.classes?.[output] ?? `${this.names.name}[${output}]`;
+    return this.options.classes?.[output] ?? `output ${output}`;
   }
 
   /** What the height or the colour stands for. */

@@ -1,7 +1,7 @@
 import { NO_NODE, rowsOf, terminalAt } from "../../tree/store.js";
 import type { Interval, MapRegion, Point, RegionMap } from "../data.js";
 import { descend, valueAt } from "../descend.js";
-import { between, distance } from "../polygon.js";
+import { between, distance, turn } from "../polygon.js";
 import { drawNothing } from "./axes.js";
 import { type Camera, type Place, SIDE, TALL } from "./camera.js";
 import { rampColor } from "./colors.js";
@@ -78,14 +78,18 @@ class Solid {
     if (mark) return this.drawThin(node, mark);
     if (corners.length < 3) return [];
     const face = corners.map((corner, i) => this.project(corner, values[i]));
+    const walls = corners.flatMap((corner, i) =>
+      this.drawWall(node, corner, corners[(i + 1) % corners.length]),
+    );
+    // The page's y runs down, so a face that looks at the viewer runs clockwise on it.
+    const looksAway =
+      face.reduce((area, corner, i) => area + turn(face[0], face.at(i - 1) ?? corner, corner), 0) > 0;
+    if (looksAway) return walls;
     const [a, b] = rowsOf(this.map.tree, node);
     const steepness = TALL / SIDE / (this.heights[1] - this.heights[0]);
     const light = this.camera.light([-a * this.sizes[0] * steepness, -b * this.sizes[1] * steepness, 1]);
     const shares = values.map((value) => shareOf(value, this.colors));
     const fill = this.figure.paints.ramp(face, shares, Math.min(1, 0.56 + 0.52 * light));
-    const walls = corners.flatMap((corner, i) =>
-      this.drawWall(node, corner, corners[(i + 1) % corners.length]),
-    );
     return [...walls, element("path", { class: "region", "data-node": node, d: polygon(face), fill })];
   }
 
@@ -101,7 +105,10 @@ class Solid {
     const grey = Math.round(188 + 75 * this.camera.light([outward[0], outward[1], 0]));
     const fill = `rgb(${grey},${grey},${grey})`;
     const seamless = { fill, stroke: fill, "stroke-opacity": 1, "stroke-width": 0.5 };
-    return [element("path", { class: "wall", d: polygon([...top, ...foot]), ...seamless })];
+    return [
+      element("path", { class: "wall", d: polygon([...top, ...foot]), ...seamless }),
+      element("path", { d: polyline(top), fill: "none" }),
+    ];
   }
 
   /** Whether the function is lower or undefined just past any of `probes` points along an edge. */
