@@ -84,7 +84,8 @@ function functionOfBody(cx: Context, routine: Routine | undefined, inputs: Input
   if (width > 1 || output > 1) {
     return { kind: "function", routine, parameters, input: width, output, size, sizePerInput: 0 };
   }
-  if (routine) routine.components = routine.instructions.every(worksByComponent) ? "together" : "in-turn";
+  const together = cx.writer.widest === 1 && cx.writer.instructions.every(worksByComponent);
+  if (routine) routine.components = together ? "together" : "in-turn";
   return { kind: "function", routine, parameters, output: "same", scalar: true, size: 0, sizePerInput: size };
 }
 

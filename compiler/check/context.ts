@@ -99,6 +99,7 @@ export class Context {
     if (width > LIMITS.width) return this.fail(range, ["too-wide", width]);
     if (size > LIMITS.size) return this.fail(range, ["too-large"]);
     if (operation.of.some((operand) => typeof operand === "number")) {
+      this.writer.widest = Math.max(this.writer.widest, width);
       return { kind: "vector", width, operand: this.writer.write(operation, width + size) };
     }
     this.session.spend(COST.foldedNumber * (width + size));

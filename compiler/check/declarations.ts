@@ -6,6 +6,7 @@ import type {
   LetDeclaration,
   Name,
 } from "../../grammar/ast.js";
+import { PwlError } from "../errors.js";
 import { type CheckedAssertion, checkAssertion } from "./assertions.js";
 import { checkFunction } from "./bodies.js";
 import { Context } from "./context.js";
@@ -60,12 +61,13 @@ function withinLimits<T>(cx: Context, declaration: Declaration, check: () => T):
   try {
     return check();
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof Refusal || (error instanceof PwlError && error.code === "overflow"))) throw error;
     const place = "name" in declaration ? declaration.name : declaration;
     cx.session.depth = 0;
     cx.session.forgive();
     cx.ruledOut = false;
-    if (error.limit === "depth")
+    if (error instanceof PwlError) cx.fail(place, ["overflow"]);
+    else if (error.limit === "depth")
       cx.fail(place, ["too-deep", "expressions and the schemas in them", LIMITS.depth]);
     else if (cx.session.reporter.first("work")) cx.fail(place, ["too-much-work"]);
     return undefined;

@@ -17,6 +17,6 @@ export const LIMITS = {
 export const COST = {
   multiplication: 0.1,
   foldedNumber: 12,
-  instance: 200,
-  nodeInInstance: 20,
+  instance: 800,
+  nodeInInstance: 40,
 } as const;

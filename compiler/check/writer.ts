@@ -22,6 +22,8 @@ export class RoutineWriter {
   size = 0;
   /** Part of it is unknown, so it must never be expanded. */
   broken = false;
+  /** The width of its widest result. */
+  widest = 1;
   private labels = 0;
   /** The instructions before this one may have results with names. */
   private sealed = 0;

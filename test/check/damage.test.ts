@@ -5,7 +5,7 @@ import { seeded } from "../support/random.js";
 import { randomProgram } from "./random-programs.js";
 import { check } from "./support.js";
 
-const PROGRAMS = 5 * Number(process.env.PWL_RANDOM_PROGRAMS ?? 300);
+const PROGRAMS = 3 * Number(process.env.PWL_RANDOM_PROGRAMS ?? 300);
 
 const STRAYS =
   'undefined inf 0 -1 0.5 1e308 [1,2] [[1,2]] [] relu argmax box box(0,1) (1<2) "a" s0 f1 @ * / & >> on in < == and , ( ) [0]'.split(

@@ -93,6 +93,7 @@ let i = interp([0, 2, 2], [0, 1, 2])
 
   test("overflow that shows only when calls are multiplied out is an error too", () => {
     expect(codesOf("fn f(x) = 1e200 * x\nfn g(x) = f(f(x))")).toEqual(["overflow"]);
+    expect(codesOf("assert 1e308 in poly!([[10]] < [0])")).toEqual(["overflow"]);
     expect(codesOf("fn f(x) = x + 1e308 + 1e308")).toEqual(["overflow"]);
   });
 });

@@ -25,6 +25,11 @@ test("an arm that is one point, or an `else => undefined`, is no mistake", () =>
   expect(codesOf("fn f(x) = if x > 0 then cases { x > 0 => 1 } else 0")).toEqual([]);
 });
 
+test("choices in an assertion are judged on its sets", () => {
+  expect(codesOf("assert forall x in box(0, 1): (if x < 0 then 1 else 0) == 0")).toEqual(["unreachable"]);
+  expect(codesOf("assert cases { 1 > 2 => 1 } == 1")).toEqual(["uncovered-input", "unreachable"]);
+});
+
 test("a function is judged on all its inputs, not on those that a caller gives it", () => {
   expect(codesOf("fn f(x) = if x < 0 then 0 else 1\nfn g(x) = f(abs(x))")).toEqual([]);
 });

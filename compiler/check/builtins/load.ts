@@ -52,7 +52,6 @@ function tensorValue(cx: Context, place: Range, { shape, data }: LoadedTensor): 
   if (data.length === 0) return refuse("is empty", "a vector needs at least one component");
   if (axes.length > 2)
     return refuse(`has the shape ${shape.join("×")}`, "reshape it to a vector or a matrix");
-  if (!data.every(Number.isFinite)) return refuse("holds NaN or an infinity", "every value must be finite");
   if (axes.length === 2) return { kind: "matrix", rows: axes[0], columns: axes[1], data };
   return data.length > LIMITS.width ? cx.fail(place, ["too-wide", data.length]) : constant(data);
 }

@@ -71,7 +71,8 @@ function callFunction(cx: Context, node: Call, fn: Fn, args: Located[]): Value {
   if (args.length === 0 || (fn.scalar && args.length > 1)) {
     const expected = fn.scalar ? "1 argument" : inputsOf(fn);
     const hint = args.length > 1 ? `to apply it to each, pass one vector: \`${name}([a, b])\`` : undefined;
-    return cx.fail(node, ["argument-count", name, expected, args.length, hint ?? "give it its inputs"]);
+    const bare = `give it its inputs; as a layer or a stage, it is just \`${name}\``;
+    return cx.fail(node, ["argument-count", name, expected, args.length, hint ?? bare]);
   }
   const all = { start: args[0].node.start, end: args[args.length - 1].node.end };
   const argument = concat(cx, all, vectors);
@@ -86,7 +87,7 @@ function reportMisfit(cx: Context, { callee }: Call, args: Range, fn: Fn, width:
   const declared = callee.kind === "name" ? cx.scope.find(callee.text)?.place : undefined;
   const notes = [{ ...(declared ?? cx.place(callee)), message: `takes ${inputsOf(fn)}` }];
   const hint =
-    misfitHint(fn, width) ??
+    (width > 1 || fn.input === undefined ? misfitHint(fn, width) : undefined) ??
     (fn.declaration
       ? `it is declared as \`${fn.declaration.name.text}(${parameterText(fn)})\``
       : `pass one vector of ${fn.input}, or parts that add up to it; a variable that wide is declared as \`x[${fn.input}]\``);

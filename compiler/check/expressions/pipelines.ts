@@ -95,7 +95,7 @@ function flowWidths(cx: Context, stages: Stage[]): Widths {
 
 export function evaluateOn(cx: Context, node: On): Value {
   const [subject, ...sets] = node.operands;
-  const hint = "`on` restricts a function; for a value, write `if x in set then … else undefined`";
+  const hint = "`on` restricts a whole function: declare `fn f(x) = …`, then `let g = f on set`";
   let fn = asFunction(cx, cx.locate(subject), hint);
   for (const operand of sets) {
     const item = cx.locate(operand);

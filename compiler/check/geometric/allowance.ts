@@ -30,4 +30,4 @@ export class Allowance {
 
 /** One question to the simplex, about a region with this many sides. */
 export const costOfTest = (dim: number, sides: number): number =>
-  (dim + 4) * (sides + dim + 16) * (1 + Math.min(dim, sides) / 8);
+  (dim + 4) * (sides + dim + 16) * (1 + Math.min(dim, sides) / 2);

@@ -12,7 +12,7 @@ import type { BodyQuestion, Questions } from "./questions.js";
 import { findReach, type Reach } from "./reach.js";
 
 /** A few tenths of a second. */
-export const DEFAULT_BUDGET = 1e9;
+export const DEFAULT_BUDGET = 5e8;
 
 /**
  * The warnings that need geometry, in source order: unreachable arms, uncovered inputs, empty sets.
@@ -98,11 +98,13 @@ function warnOfGaps(source: Source, body: BodyQuestion, reach: Reach, reporter: 
   }
 }
 
+const SHOWN_COMPONENTS = 100;
+
 function pointText(parameters: NamedWidth[], point: Float64Array): string {
   let next = 0;
   const parts = parameters.map(({ name, width }) => {
     next += width;
-    return `${name} = ${vectorText(point.subarray(next - width, next), Infinity)}`;
+    return `${name} = ${vectorText(point.subarray(next - width, next), SHOWN_COMPONENTS)}`;
   });
   return parts.join(", ");
 }
