@@ -1,4 +1,4 @@
-"""Times affinitree building one network's tree. Arguments: MODEL.npz and a JSON box or null."""
+"""Times affinitree building one network's tree. Arguments: MODEL.npz and JSON ranges or null."""
 
 import json
 import sys
@@ -28,7 +28,8 @@ def main() -> None:
     start = time.perf_counter()
     domain = None
     if box:
-        polytope = Polytope.hyperrectangle(inputs, list(zip(box["lo"], box["hi"], strict=True)))
+        ranges = [(lo, hi) for lo, hi in box] * (inputs // len(box))
+        polytope = Polytope.hyperrectangle(inputs, ranges)
         domain = AffTree.from_poly(polytope, AffFunc.identity(inputs), None)
     tree = builder.from_layers(architecture, domain)
     seconds = time.perf_counter() - start

@@ -1,4 +1,4 @@
-"""Times nnenum's exact mode on one process. Arguments: MODEL.onnx and a JSON box."""
+"""Times nnenum's exact mode on one process. Arguments: MODEL.onnx and JSON ranges."""
 
 import json
 import sys
@@ -19,7 +19,7 @@ def main() -> None:
     Settings.PRINT_OUTPUT = False
     Settings.TIMING_STATS = False
     start = time.perf_counter()
-    result = enumerate_network(np.array([box["lo"], box["hi"]], dtype=np.float64).T, network)
+    result = enumerate_network(np.array(box, dtype=np.float64), network)
     seconds = time.perf_counter() - start
     print(json.dumps({"seconds": seconds, "regions": result.total_stars}))
 
