@@ -107,9 +107,11 @@ function nodeText(store: TreeStore, node: number, inputs: readonly string[]): st
   return `by the label of ${tests}: ${targets.join(", ")}`;
 }
 
-function joined(chunks: Iterable<string>): string {
+function joined(chunks: Iterable<string | Uint8Array>): string {
+  const decoder = new TextDecoder();
   let text = "";
-  for (const chunk of chunks) {
+  for (const piece of chunks) {
+    const chunk = typeof piece === "string" ? piece : decoder.decode(piece);
     if (text.length + chunk.length > LONGEST_TEXT) {
       throw new LimitError(
         "too-large",

@@ -1,4 +1,5 @@
 import { LimitError, PwlError } from "../errors.js";
+import { compileKernels } from "../wasm.js";
 import type { Address, Kernels } from "./kernel-types.js";
 import { KERNELS_BASE64 } from "./kernels.generated.js";
 
@@ -26,7 +27,7 @@ function outOfMemory(): never {
 }
 
 function instantiate(): Kernels {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(KERNELS_BASE64), (char) => char.charCodeAt(0)));
+  compiled ??= compileKernels(KERNELS_BASE64);
   const overflowed = (): never => {
     throw overflowError();
   };

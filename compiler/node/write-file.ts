@@ -29,11 +29,16 @@ export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
 }
 
 async function writeChunks(handle: FileHandle, chunks: Chunks): Promise<void> {
+  let writing: Promise<void> = Promise.resolve();
   try {
+    // Each chunk is made while the one before is being written.
     for (const chunk of batched(chunks)) {
-      await handle.writeFile(chunk);
+      await writing;
+      writing = handle.writeFile(chunk);
     }
+    await writing;
   } finally {
+    await writing.catch(() => undefined);
     await handle.close();
   }
 }
