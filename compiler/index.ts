@@ -4,6 +4,7 @@ export type { AffNode, NodeRef } from "./api/afftree-nodes.js";
 export type { TreeJson } from "./api/afftree-outputs.js";
 export type { Polyhedron } from "./api/afftree-polyhedra.js";
 export type { TerminalPath } from "./api/afftree-queries.js";
+export { check } from "./api/check.js";
 export { type CompileOptions, compile } from "./api/compile.js";
 export { CompileError } from "./api/compile-error.js";
 export { type PlotOptions, plot } from "./api/plot.js";

@@ -4,7 +4,7 @@ import { CompileError } from "../api/compile-error.js";
 import { renderDiagnostics } from "../check/render.js";
 import { LimitError, PwlError } from "../errors.js";
 import { EXIT, type ExitCode } from "./exit.js";
-import { wantsColor } from "./output.js";
+import { printError, wantsColor } from "./output.js";
 import { createProgram } from "./program.js";
 
 function report(error: unknown): ExitCode {
@@ -15,7 +15,7 @@ function report(error: unknown): ExitCode {
     return EXIT.couldNotRun;
   }
   if (error instanceof PwlError) {
-    process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
+    printError(error);
     return error instanceof LimitError ? EXIT.limitReached : EXIT.couldNotRun;
   }
   const detail = error instanceof Error ? (process.env.PWL_DEBUG ? error.stack : error.message) : error;

@@ -47,6 +47,10 @@ export function checkDestination(file: string | undefined, source: string): void
   throw new PwlError("cannot-write", `cannot write ${file}: it is the input`, "choose another name");
 }
 
+export function printError({ message, hint }: PwlError): void {
+  process.stderr.write(`error: ${message}\n${hint ? `hint: ${hint}\n` : ""}`);
+}
+
 export function wantsColor(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }

@@ -1,4 +1,5 @@
 export * from "../index.js";
+export { check, checkFile } from "./check.js";
 export { type CompileFileOptions, compile, compileFile } from "./compile.js";
 export { plot } from "./plot.js";
 export { loadTree, type SaveOptions, saveTree } from "./saved-trees.js";

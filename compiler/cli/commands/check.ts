@@ -7,7 +7,7 @@ import { checkFile, type Diagnostic, type Spec } from "../../check/spec.js";
 import { PwlError } from "../../errors.js";
 import { EXIT } from "../exit.js";
 import { commandHost } from "../input.js";
-import { wantsColor, writeOutput } from "../output.js";
+import { printError, wantsColor, writeOutput } from "../output.js";
 
 export interface CheckCommandOptions {
   json?: boolean;
@@ -46,7 +46,7 @@ function checkReadable(file: string, cache: CheckCache): Spec | undefined {
     return checkFile(file, { host: commandHost, cache });
   } catch (error) {
     if (!(error instanceof PwlError)) throw error;
-    process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
+    printError(error);
     return undefined;
   }
 }

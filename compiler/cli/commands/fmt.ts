@@ -7,7 +7,7 @@ import { PwlError } from "../../errors.js";
 import { fileHost } from "../../node/files.js";
 import { replaceFile } from "../../node/write-file.js";
 import { EXIT, type ExitCode } from "../exit.js";
-import { wantsColor } from "../output.js";
+import { printError, wantsColor } from "../output.js";
 
 export interface FmtOptions {
   check?: boolean;
@@ -49,6 +49,6 @@ function reportSyntaxErrors(file: string, text: string): ExitCode {
 
 function reportFailure(error: unknown): ExitCode {
   if (!(error instanceof PwlError)) throw error;
-  process.stderr.write(`error: ${error.message}\n${error.hint ? `hint: ${error.hint}\n` : ""}`);
+  printError(error);
   return EXIT.couldNotRun;
 }
