@@ -11,7 +11,8 @@ import { type Delimiter, detectDelimiter, joinQuoted, splitCells } from "./text/
 const SAMPLE = { rows: 1000, characters: 1 << 20 };
 
 const COMMENT = /^\s*(?:#+(?![#A-Z]{2}|N\/A)|\/\/)/;
-const EMPTY = /^[\s,;|]*$|^\s*""(?: *[,;|\t] *"")+\s*$/;
+/** An empty row of a spreadsheet, or the fence around a table pasted from Markdown. */
+const EMPTY = /^[\s,;|]*$|^```\w*\s*$|^\s*""(?: *[,;|\t] *"")+\s*$/;
 
 /** A matrix, or a vector if the file has one row or one column. */
 export function readCsvTensor(chunks: Iterable<Uint8Array>): LoadedTensor {
@@ -43,7 +44,7 @@ export function* readCsvRows(chunks: Iterable<Uint8Array>, names?: readonly stri
   if (head.length === 0) throw invalid("it holds no numbers");
   const delimiter = declared ?? chooseDelimiter(head, names);
   const sample = head.map((line) => toRow(line, delimiter));
-  const { headerEnd, columns, width } = findLayout(sample, names);
+  const { headerEnd, columns, width, isNamed } = findLayout(sample, names);
   const data = sample.filter((row) => row.number > headerEnd && !row.isComment);
   const numbers = new NumberReader(
     delimiter,
@@ -58,7 +59,8 @@ export function* readCsvRows(chunks: Iterable<Uint8Array>, names?: readonly stri
     return columns.map((column) => numbers.read(cells[column], number, column));
   };
 
-  if (data.length === 0) throw invalid("it holds no numbers");
+  // Only a header that names the inputs tells a table of no points from some other text.
+  if (data.length === 0 && !isNamed) throw invalid("it holds no numbers");
   for (const row of data) yield read(row);
   for (const line of records) {
     if (!EMPTY.test(line.text) && !COMMENT.test(line.text)) yield read(toRow(line, delimiter));

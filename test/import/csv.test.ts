@@ -35,6 +35,7 @@ describe.each([
   ["quoted decimal commas", '"1,5",-2\n"0,25",3000'],
   ["a header over two lines", '"a,\n""b""",c\n1.5,-2\n0.25,3000'],
   ["a delimiter after each row", "x,y,\n1.5,-2,\n0.25,3000,"],
+  ["a Markdown fence", "```csv\n1.5,-2\n0.25,3000\n```\n"],
   ["a typeset minus", "1.5,−2\n0.25,3000"],
   ["NumPy's comments", "# 2 points\n# x y\n1.5e+00 -2.0e+00\n# more\n2.5e-01 3.0e+03"],
   ["pandas' index", ",a,b\n0,1.5,-2\n1,0.25,3000"],
@@ -104,7 +105,7 @@ test.each([
   ["x,y,x\n1,2,3", /names "x" twice/],
   ["id,x,y,z\n1,2,3", /row 2, column 4 is missing/],
   ['1,2\n"3,4\n5,6', /row 2 opens a quote/],
-  ["x,y\n", /holds no numbers/],
+  ["some text\n", /holds no numbers/],
   ["", /holds no numbers/],
 ])("the points %j are refused", (content, cause) => {
   expect(errorOf(() => rows(content, ["x", "y"])).message).toMatch(cause);

@@ -25,6 +25,10 @@ test("matches a header to the inputs, and writes JSON", () => {
   expect(JSON.parse(stdout)).toEqual([[-1.5, 0.5], null]);
 });
 
+test("a header with no points under it gives no values", () => {
+  expect(run(["f.pwl", "--csv", "p.csv", "--json"], { "p.csv": "speed,gap\n" }).stdout).toBe("[]\n");
+});
+
 test("takes a model, a tensor in it and a box", () => {
   const args = [fixture("refused/final_softmax.onnx"), "--at=1,10", "--at=1,11", "--box=0:10", "--json"];
   expect(JSON.parse(pwl(["eval", ...args, "--output", "matmul0"]).stdout)).toEqual([[31, 42], null]);

@@ -78,9 +78,9 @@ function* asLines(values: Iterable<Value>): Generator<string> {
   for (const value of values) yield `${value?.join(",") ?? "undefined"}\n`;
 }
 
-/** There is always at least one point. */
 function* asJson(values: Iterable<Value>): Generator<string> {
-  let before = "[";
+  let before = "";
+  yield "[";
   for (const value of values) {
     yield before + (value ? `[${value.join(",")}]` : "null");
     before = ",\n";

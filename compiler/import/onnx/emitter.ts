@@ -67,7 +67,7 @@ export class Emitter {
 
   /** A view with the given strides, as NumPy has them. */
   view(tensor: Tensor, shape: number[], strides: number[], start = 0): Tensor {
-    checkedSize(shape);
+    this.allowance.take(checkedSize(shape));
     return this.select(tensor, stridedIndex(shape, strides, start), shape);
   }
 

@@ -16,6 +16,8 @@ export interface Layout {
   columns: number[];
   /** No row may have a cell past this many. */
   width: number;
+  /** The header names the inputs. */
+  isNamed?: boolean;
 }
 
 /** What programs write for a missing number. A row of these is bad data, not a header. */
@@ -55,7 +57,7 @@ function layoutByName(rows: Row[], names: readonly string[]): Layout | undefined
   for (const row of rows) {
     if (!row.isComment && isNumeric(row) && !names.includes(row.cells[0])) return undefined;
     const columns = columnsByName(row.cells, names);
-    if (columns) return { headerEnd: row.number, columns, width: widthOf(row) };
+    if (columns) return { headerEnd: row.number, columns, width: widthOf(row), isNamed: true };
   }
   return undefined;
 }

@@ -1,5 +1,6 @@
 import { clamp, type Piecewise } from "../../../ir/piecewise.js";
 import { invalid } from "../../faults.js";
+import { checkLimit, MAX_WIDTH } from "../../limits.js";
 import type { Emitter } from "../emitter.js";
 import { constant, countOf, isConstant, type Tensor, type Terms } from "../tensor.js";
 
@@ -9,15 +10,17 @@ export type Direction = 1 | -1;
 /** Sets of elements of a tensor, one for each element of a result. */
 export type Groups = Pick<Terms, "rowStart" | "slots">;
 
-export const membersOf = ({ rowStart, slots }: Groups): Int32Array[] =>
-  Array.from(rowStart.subarray(1), (end, i) => slots.subarray(rowStart[i], end));
+export function membersOf({ rowStart, slots }: Groups): Int32Array[] {
+  checkLimit(rowStart.length - 1, MAX_WIDTH, "extremes in one layer");
+  return Array.from(rowStart.subarray(1), (end, i) => slots.subarray(rowStart[i], end));
+}
 
 /** A shape for each parameter, or a single one if they are all equal. */
 export function shapesFor(parameters: Float64Array, shapeOf: (parameter: number) => Piecewise): Piecewise[] {
   const shapes = new Map<number, Piecewise>();
   const all = Array.from(parameters, (parameter) => {
     const shape = shapes.get(parameter) ?? shapeOf(parameter);
-    shapes.set(parameter, shape);
+    checkLimit(shapes.set(parameter, shape).size, MAX_WIDTH, "different activations in one layer");
     return shape;
   });
   return shapes.size === 1 ? [all[0]] : all;
