@@ -58,9 +58,8 @@ export const showShape = (shape: readonly number[]): string => `(${shape.join(",
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function requireFinite(values: Float64Array, what: string): Float64Array {
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values[i]))
-      throw invalid(`${what} holds ${values[i]}, which is not a finite number`);
-  }
+  // Native searches beat a loop that has not been compiled yet.
+  const found = [NaN, Infinity, -Infinity].find((value) => values.includes(value));
+  if (found !== undefined) throw invalid(`${what} holds ${found}, which is not a finite number`);
   return values;
 }

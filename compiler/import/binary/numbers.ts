@@ -43,8 +43,15 @@ export const isFloat = (type: NumberType): boolean => type.includes("float");
 export const viewOf = (bytes: Uint8Array): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
+const HOST_IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+
 /** `bytes` must hold a whole number of values. */
 export function decodeNumbers(bytes: Uint8Array, type: NumberType, littleEndian = true): Float64Array {
+  if (littleEndian === HOST_IS_LITTLE_ENDIAN) {
+    // The copy is aligned, as a typed array needs.
+    if (type === "float64") return new Float64Array(new Uint8Array(bytes).buffer);
+    if (type === "float32") return new Float64Array(new Float32Array(new Uint8Array(bytes).buffer));
+  }
   const format: NumberFormat = FORMATS[type];
   const view = viewOf(bytes);
   const values = new Float64Array(bytes.length / format.bytes);
