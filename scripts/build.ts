@@ -25,6 +25,7 @@ const LIBRARY: BuildOptions = {
     prettier: "grammar/prettier/index.ts",
     "audit-worker": "compiler/node/audit/worker.ts",
     "crew-worker": "compiler/node/crew-worker.ts",
+    "search-worker": "compiler/node/search-worker.ts",
   },
   chunkNames: "library-[hash]",
 };

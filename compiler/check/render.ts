@@ -77,7 +77,7 @@ function excerpt(text: string, place: Location): { shown: string; indent: number
 }
 
 /** A file's control characters must not drive the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replaceAll("\t", "    ").replace(/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
 }
 

@@ -10,7 +10,7 @@ const CLEAR_LINE = "\r\x1b[K";
 /** Runs long work under the command's limits, with a progress bar if standard error is a terminal. */
 export async function withLimits<T>(
   options: BudgetOptions,
-  work: (limits: Limits) => Promise<T>,
+  work: (limits: Limits, clearProgress: () => void) => Promise<T>,
 ): Promise<T> {
   let shown = false;
   const show = (progress: Progress): void => {
@@ -19,15 +19,20 @@ export async function withLimits<T>(
     process.stderr.write(CLEAR_LINE + progressLine(progress).slice(0, (process.stderr.columns || 80) - 1));
   };
   const onProgress = process.stderr.isTTY && process.env.TERM !== "dumb" ? show : undefined;
-  try {
-    return await work({ maxRegions: options.maxRegions, timeout: options.timeout, onProgress });
-  } finally {
+  const clear = (): void => {
     if (shown) process.stderr.write(CLEAR_LINE);
+    shown = false;
+  };
+  try {
+    return await work({ maxRegions: options.maxRegions, timeout: options.timeout, onProgress }, clear);
+  } finally {
+    clear();
   }
 }
 
 /** The total is unknown until the end, so the bar shows how much of the budget is spent. */
 function progressLine({ regions, maxRegions, seconds }: Progress): string {
+  if (maxRegions === Infinity) return `${grouped(regions)} regions, ${seconds.toFixed(1)} s`;
   const filled = Math.min(BAR_WIDTH, Math.round((BAR_WIDTH * regions) / maxRegions));
   const bar = "█".repeat(filled) + "░".repeat(BAR_WIDTH - filled);
   return `${bar} ${grouped(regions)} regions of at most ${grouped(maxRegions)}, ${seconds.toFixed(1)} s`;

@@ -66,6 +66,22 @@ export function createProgram(): Command {
     .option("--json", "print JSON")
     .action(async (file, options) => (await import("./commands/audit.js")).auditCommand(file, options));
 
+  withBudgetOptions(withSubjectOptions(program.command("verify")))
+    .description("prove each assertion in a .pwl file, or a VNN-LIB property of a model")
+    .argument("<file>", "a .pwl file, where --name picks an assertion by its label; or a model")
+    .argument("[property]", "a VNN-LIB file")
+    .option("--json", "print JSON")
+    .option("--result <file>", "with a VNN-LIB file: write VNN-COMP's result file")
+    .action(async (file, property, options) =>
+      (await import("./commands/verify.js")).verifyCommand(file, property, options),
+    );
+
+  withBudgetOptions(withSubjectOptions(program.command("range")))
+    .description("find the least and greatest value of each output")
+    .argument("<file>", "a .pwl file, a model or a compiled tree")
+    .option("--json", "print JSON")
+    .action(async (file, options) => (await import("./commands/range.js")).rangeCommand(file, options));
+
   program
     .command("fmt")
     .description("rewrite .pwl files in the standard layout")

@@ -1,4 +1,5 @@
 import type { Program } from "../ir/program.js";
+import { pause } from "../pause.js";
 import type { TreeStore } from "../tree/store.js";
 import { sizeOfPieces, type TreeSize, treeOfPieces } from "./assemble.js";
 import { type Limits, Meter } from "./budget.js";
@@ -95,10 +96,4 @@ async function explore(job: Job, keepsTree: boolean, limits: Limits, machine: Ma
     crew?.dismiss();
     walker.close();
   }
-}
-
-function pause(): Promise<void> {
-  return new Promise((resolve) =>
-    typeof setImmediate === "function" ? setImmediate(resolve) : setTimeout(resolve),
-  );
 }

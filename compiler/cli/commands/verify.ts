@@ -1,0 +1,97 @@
+import { isModelFile } from "../../api/subject.js";
+import type { AssertionResult } from "../../api/verify.js";
+import { PwlError } from "../../errors.js";
+import { fileHost } from "../../node/files.js";
+import { searchMachine } from "../../node/search-crew.js";
+import { EXIT } from "../exit.js";
+import { withLimits } from "../limits.js";
+import type { BudgetOptions, SubjectOptions } from "../options.js";
+import { wantsColor, writeOutput } from "../output.js";
+import { openSubject } from "../subject.js";
+import { describeResult, summarize } from "../verdicts.js";
+
+export interface VerifyCommandOptions extends SubjectOptions, BudgetOptions {
+  json?: boolean;
+  result?: string;
+}
+
+export async function verifyCommand(
+  file: string,
+  property: string | undefined,
+  options: VerifyCommandOptions,
+): Promise<void> {
+  refuseMisuse(file, property, options);
+  const results =
+    property === undefined
+      ? await verifyAssertions(file, options)
+      : [await verifyModel(file, property, options)];
+  const has = (verdict: string): boolean => results.some((result) => result.verdict === verdict);
+  process.exitCode = has("violated") ? EXIT.answerIsNo : has("unknown") ? EXIT.limitReached : EXIT.done;
+  if (options.json) await writeOutput([`${JSON.stringify(results)}\n`]);
+  else if (results.length > 1) await writeOutput([summarize(results)]);
+}
+
+function refuseMisuse(file: string, property: string | undefined, options: VerifyCommandOptions): void {
+  const usage = "write pwl verify MODEL PROPERTY.vnnlib";
+  if (/\.vnnlib(\.gz)?$/i.test(file))
+    throw new PwlError("usage", `${file} is a property, and the model comes first`, usage);
+  if (property?.toLowerCase().endsWith(".pwl"))
+    throw new PwlError("usage", `${property} is not a VNN-LIB property`, "verify one .pwl file at a time");
+  if (property !== undefined) return;
+  if (isModelFile(file)) throw new PwlError("usage", `${file} is a model, so it needs a property`, usage);
+  const misplaced = (["result", "box", "output", "raw"] as const).find(
+    (option) => options[option] !== undefined,
+  );
+  if (misplaced) {
+    const hint = misplaced === "box" ? "an assertion names its own inputs: forall x in box(…)" : usage;
+    throw new PwlError("usage", `--${misplaced} goes with a VNN-LIB property`, hint);
+  }
+}
+
+async function verifyAssertions(file: string, options: VerifyCommandOptions): Promise<AssertionResult[]> {
+  const [{ checkFile }, { verifySpec }] = await Promise.all([
+    import("../../check/spec.js"),
+    import("../../api/verify.js"),
+  ]);
+  const spec = checkFile(file, { host: fileHost });
+  const results = await withLimits(options, (limits, clearProgress) =>
+    verifySpec(spec, { ...limits, name: options.name }, searchMachine(options.threads), (result) => {
+      clearProgress();
+      const assertion = spec.assertions.find(({ range }) => spec.source.locate(range).line === result.line);
+      const last = assertion ? spec.source.locate(assertion.range).endLine : result.line;
+      const lines = Array.from({ length: last - result.line + 1 }, (_, k) =>
+        spec.source.lines.lineText(result.line + k),
+      );
+      return show(result, file, lines, options);
+    }),
+  );
+  if (results.length === 0) process.stderr.write(`warning: ${file} has no assertions\n`);
+  return results;
+}
+
+async function verifyModel(
+  file: string,
+  property: string,
+  options: VerifyCommandOptions,
+): Promise<AssertionResult> {
+  const [{ program }, { verifyQuery }] = await Promise.all([
+    openSubject(file, options),
+    import("../../api/verify-query.js"),
+  ]);
+  const { result, text, source } = await withLimits(options, (limits) =>
+    verifyQuery(fileHost, property, program, limits, searchMachine(options.threads)),
+  );
+  if (options.result !== "-") await show(result, property, [source], options);
+  if (options.result !== undefined) await writeOutput([text], options.result);
+  return result;
+}
+
+async function show(
+  result: AssertionResult,
+  file: string,
+  lines: string[],
+  { json }: VerifyCommandOptions,
+): Promise<void> {
+  if (!json) await writeOutput([describeResult(result, file, lines, wantsColor(process.stdout))]);
+  if (result.warning) process.stderr.write(`warning: ${file}:${result.line}: ${result.warning}\n`);
+}

@@ -1,0 +1,54 @@
+import { specOfSource } from "../api/source.js";
+import { type FunctionOptions, type ModelOptions, subjectOfFile, subjectOfSpec } from "../api/subject.js";
+import { type AssertionOptions, type AssertionResult, verifySpec } from "../api/verify.js";
+import { verifyQuery } from "../api/verify-query.js";
+import type { RangeOptions, VerifyOptions } from "../api/verify-source.js";
+import { checkFile } from "../check/spec.js";
+import type { Limits } from "../lower/budget.js";
+import { type OutputRange, rangeOfProgram } from "../verify/range.js";
+import { fileHost } from "./files.js";
+import type { ThreadOptions } from "./machine.js";
+import { searchMachine } from "./search-crew.js";
+
+export interface VerifyFileOptions extends AssertionOptions, Limits, ThreadOptions {}
+
+/** For the calls that are about one function in a file. */
+export interface FunctionFileOptions extends FunctionOptions, ModelOptions, Limits, ThreadOptions {}
+
+/** Like `verify` of the main entry, with threads, and with the disk behind `load` and `import`. */
+export async function verify(
+  source: string,
+  options: VerifyOptions & ThreadOptions = {},
+): Promise<AssertionResult[]> {
+  return verifySpec(specOfSource(source, options, fileHost), options, searchMachine(options.threads));
+}
+
+/** The result of each assertion in a `.pwl` file. */
+export async function verifyFile(file: string, options: VerifyFileOptions = {}): Promise<AssertionResult[]> {
+  return verifySpec(checkFile(file, { host: fileHost }), options, searchMachine(options.threads));
+}
+
+/** Whether a model, or a function in a `.pwl` file, keeps out of the unsafe set of a VNN-LIB file. */
+export async function verifyVnnlib(
+  model: string,
+  property: string,
+  options: FunctionFileOptions = {},
+): Promise<AssertionResult> {
+  const { program } = await subjectOfFile(fileHost, model, options);
+  return (await verifyQuery(fileHost, property, program, options, searchMachine(options.threads))).result;
+}
+
+/** Like `range` of the main entry, with threads, and with the disk behind `load` and `import`. */
+export async function range(
+  source: string,
+  options: RangeOptions & ThreadOptions = {},
+): Promise<OutputRange[]> {
+  const { program } = subjectOfSpec(specOfSource(source, options, fileHost), options);
+  return rangeOfProgram(program, options, searchMachine(options.threads));
+}
+
+/** The least and greatest value of each output of a model, or of a function in a `.pwl` file. */
+export async function rangeFile(file: string, options: FunctionFileOptions = {}): Promise<OutputRange[]> {
+  const { program } = await subjectOfFile(fileHost, file, options);
+  return rangeOfProgram(program, options, searchMachine(options.threads));
+}

@@ -1,0 +1,41 @@
+import type { Prefix } from "../lower/walk.js";
+
+export interface Bounds {
+  lo: number[];
+  hi: number[];
+}
+
+/** A part of the inputs that is still to be searched: a unit of work, as plain data. Its arrays are shared. */
+export interface Cell extends Bounds {
+  /**
+   * The least and greatest argument of each neuron, over the wanted inputs in the cell. A bound of
+   * exactly 0 is a cut: the cell is only that side of the neuron.
+   */
+  neurons?: Float64Array;
+  /** The arms that no wanted input in the cell takes. */
+  banned: number[];
+  /** The forks at which the cell is only one arm. */
+  choices: { step: number; arm: number }[];
+  /** How many times an input or a neuron was split. */
+  depth: number;
+  /** How near its parent came to a find. The least goes first. */
+  miss: number;
+  /** If present, only the exact walk's subtree here is meant. */
+  prefix?: Prefix;
+}
+
+export function isBounded({ lo, hi }: Bounds): boolean {
+  return lo.every((least, input) => Number.isFinite(hi[input] - least));
+}
+
+export function middleOf({ lo, hi }: Bounds, input: number): number {
+  return lo[input] === hi[input] ? lo[input] : lo[input] / 2 + hi[input] / 2;
+}
+
+export function clampInto(
+  { lo, hi }: { lo: ArrayLike<number>; hi: ArrayLike<number> },
+  input: number,
+  x: number,
+): number {
+  return Math.min(hi[input], Math.max(lo[input], x));
+}

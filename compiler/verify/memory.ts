@@ -1,0 +1,70 @@
+import type { Address } from "../geometry/kernel-types.js";
+import type { Kernels } from "./kernel-types.js";
+import { KERNELS_BASE64 } from "./kernels.generated.js";
+
+/** The program is too large to relax. The exact walk may still manage it. */
+export class TooLargeToRelax extends Error {}
+
+const MOST_BYTES = 2 ** 30;
+const LARGEST_REUSED = 1 << 24;
+
+let compiled: WebAssembly.Module | undefined;
+/** An instance reserves gigabytes of address space, so the last one is used again. */
+let spare: Kernels | undefined;
+
+function outOfMemory(): never {
+  throw new TooLargeToRelax();
+}
+
+/** The relaxation's kernels, with a memory of their own. */
+export class KernelMemory {
+  readonly kernels: Kernels;
+  private view = new Float64Array(0);
+  private readonly copies = new Map<object, Address>();
+
+  constructor() {
+    compiled ??= new WebAssembly.Module(bytesOfBase64(KERNELS_BASE64));
+    this.kernels =
+      spare ??
+      (new WebAssembly.Instance(compiled, { memory: { outOfMemory } }).exports as unknown as Kernels);
+    spare = undefined;
+  }
+
+  /** `count` doubles. The view is good until the next call to a kernel, which may grow the memory. */
+  doubles(address: Address, count: number): Float64Array {
+    return this.all.subarray(address >> 3, (address >> 3) + count);
+  }
+
+  get all(): Float64Array {
+    if (this.view.length === 0) this.view = new Float64Array(this.kernels.memory.buffer);
+    return this.view;
+  }
+
+  reserve(bytes: number): Address {
+    return bytes < MOST_BYTES ? this.kernels.allocate(bytes) : outOfMemory();
+  }
+
+  /** A layer that is applied in several places is stored once. */
+  copyOf(array: Float64Array | Int32Array): Address {
+    let address = this.copies.get(array);
+    if (address === undefined) {
+      address = this.reserve(array.byteLength);
+      const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+      new Uint8Array(this.kernels.memory.buffer).set(bytes, address);
+      this.copies.set(array, address);
+    }
+    return address;
+  }
+
+  /** Only for kernels that were not interrupted by an error. */
+  recycle(): void {
+    if (this.kernels.memory.buffer.byteLength <= LARGEST_REUSED) spare = this.kernels;
+  }
+}
+
+function bytesOfBase64(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}

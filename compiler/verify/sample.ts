@@ -1,0 +1,34 @@
+import type { Program } from "../ir/program.js";
+import { type Bounds, clampInto } from "./cell.js";
+import { randomNumbers } from "./random.js";
+
+/** The multiplications that one round of samples may take. */
+const ROUND_COST = 60_000;
+const LARGEST_ROUND = 64;
+
+/** Inputs to try by direct evaluation: the middle, and then corners and random points in turn. */
+export class Sampler {
+  private readonly random = randomNumbers();
+  private readonly roundSize: number;
+  private count = 0;
+
+  constructor({ steps, slotCount }: Program) {
+    const cost = steps.reduce(
+      (sum, step) => sum + 4 + ("weights" in step ? step.weights.length : 0),
+      slotCount,
+    );
+    this.roundSize = Math.min(LARGEST_ROUND, Math.ceil(ROUND_COST / cost));
+  }
+
+  *round(box: Bounds): Generator<number[]> {
+    for (let left = this.roundSize; left > 0; left--, this.count++)
+      yield box.lo.map((_, input) => clampInto(box, input, this.draw(box.lo[input], box.hi[input])));
+  }
+
+  private draw(lo: number, hi: number): number {
+    const share = this.count === 0 ? 0.5 : this.count % 2 ? Math.round(this.random()) : this.random();
+    if (Number.isFinite(hi - lo)) return (1 - share) * lo + share * hi;
+    const offset = (2 * share - 1) * 10 ** ((this.count >> 1) % 4);
+    return Number.isFinite(lo) ? lo + Math.abs(offset) : Number.isFinite(hi) ? hi - Math.abs(offset) : offset;
+  }
+}

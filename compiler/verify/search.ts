@@ -1,0 +1,98 @@
+import { grouped } from "../counts.js";
+import { PwlError } from "../errors.js";
+import type { Limits } from "../lower/budget.js";
+import { pause } from "../pause.js";
+import type { Goal } from "./goal.js";
+import { Searcher } from "./searcher.js";
+import type { Task } from "./task.js";
+
+/** Other threads that share a search with this one. */
+export interface SearchCrew {
+  readonly regions: number;
+  readonly isBusy: boolean;
+  /** Passes cells and findings both ways. Throws if a thread has failed. */
+  trade(searcher: Searcher): void;
+  /** Resolves when a thread has sent something, or after a short while. */
+  news(): Promise<void>;
+  dismiss(): void;
+}
+
+/** What the platform adds to the core. */
+export interface SearchMachine {
+  hire?: (task: Task) => SearchCrew;
+}
+
+/** Why a search stopped before it was done. */
+export interface Stop {
+  /** `timeout`, `too-many-regions`, or the code of an error in the arithmetic. */
+  code: string;
+  message: string;
+  hint?: string;
+}
+
+/** A thread takes about this long to start, so shorter searches are better off alone. */
+const HIRE_AFTER_MILLISECONDS = 60;
+const PAUSE_EVERY_MILLISECONDS = 20;
+const REPORT_EVERY_MILLISECONDS = 100;
+
+/** Runs a task to its end or to a limit, and lets the event loop run meanwhile. Aborting throws. */
+export async function search(
+  task: Task,
+  limits: Limits,
+  machine: SearchMachine,
+): Promise<{ goal: Goal; stop?: Stop }> {
+  limits.signal?.throwIfAborted();
+  const searcher = new Searcher(task);
+  try {
+    return { goal: searcher.goal, stop: await lead(searcher, () => machine.hire?.(task), limits) };
+  } catch (error) {
+    if (!(error instanceof PwlError) || error === limits.signal?.reason) throw error;
+    return { goal: searcher.goal, stop: { code: error.code, message: error.message, hint: error.hint } };
+  } finally {
+    searcher.close();
+  }
+}
+
+async function lead(
+  searcher: Searcher,
+  hire: () => SearchCrew | undefined,
+  { maxRegions = Infinity, timeout = Infinity, signal, onProgress }: Limits,
+): Promise<Stop | undefined> {
+  const started = performance.now();
+  let [paused, reported] = [0, 0];
+  let crew: SearchCrew | undefined;
+  try {
+    searcher.begin();
+    for (;;) {
+      searcher.slice(maxRegions);
+      crew?.trade(searcher);
+      if (searcher.goal.isSettled || (searcher.isIdle && !crew?.isBusy)) return undefined;
+      const milliseconds = performance.now() - started;
+      const regions = searcher.regions + (crew?.regions ?? 0);
+      if (regions > maxRegions) return tooManyRegions(maxRegions);
+      if (milliseconds > 1000 * timeout) return outOfTime(regions);
+      if (milliseconds - reported > REPORT_EVERY_MILLISECONDS) {
+        reported = milliseconds;
+        onProgress?.({ regions, maxRegions, seconds: milliseconds / 1000 });
+      }
+      if (milliseconds > HIRE_AFTER_MILLISECONDS) crew ??= hire();
+      if (crew || milliseconds - paused > PAUSE_EVERY_MILLISECONDS) {
+        await (crew && searcher.isIdle ? crew.news() : pause());
+        paused = milliseconds;
+      }
+      signal?.throwIfAborted();
+    }
+  } finally {
+    crew?.dismiss();
+  }
+}
+
+function tooManyRegions(maxRegions: number): Stop {
+  const message = `stopped after ${grouped(maxRegions)} regions`;
+  return { code: "too-many-regions", message, hint: "narrow the domain, or raise --max-regions" };
+}
+
+function outOfTime(regions: number): Stop {
+  const message = `out of time, after ${grouped(regions)} regions`;
+  return { code: "timeout", message, hint: "narrow the domain, or raise --timeout" };
+}

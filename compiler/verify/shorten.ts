@@ -1,0 +1,31 @@
+import { leadingBox } from "../ir/domain.js";
+import type { Program } from "../ir/program.js";
+import { clampInto } from "./cell.js";
+
+const MOST_DIGITS = 15;
+/** With more inputs than this, they are only rounded together. */
+const MOST_INPUTS_ALONE = 24;
+
+/** An input with numbers as short as can be found, that still passes `accepts`. */
+export function shorten(program: Program, found: number[], accepts: (input: number[]) => boolean): number[] {
+  const box = leadingBox(program);
+  const rounded = (x: number, index: number, digits: number): number =>
+    clampInto(box, index, digits < 0 ? 0 : digits === 0 ? Math.round(x) : Number(x.toPrecision(digits))) + 0;
+  let input = found.map((x) => x + 0);
+  for (let digits = -1; digits <= MOST_DIGITS; digits++) {
+    const shorter = found.map((x, index) => rounded(x, index, digits));
+    if (!accepts(shorter)) continue;
+    input = shorter;
+    break;
+  }
+  for (let index = 0; index < input.length && input.length <= MOST_INPUTS_ALONE; index++) {
+    for (let digits = -1; digits <= MOST_DIGITS; digits++) {
+      const x = rounded(input[index], index, digits);
+      if (x === input[index]) break;
+      if (String(x).length >= String(input[index]).length || !accepts(input.with(index, x))) continue;
+      input[index] = x;
+      break;
+    }
+  }
+  return input;
+}
