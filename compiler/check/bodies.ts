@@ -75,7 +75,7 @@ export function checkFunction(cx: Context, declaration: FnDeclaration): Value {
   const fn = withinLimit(cx, name, functionOfBody(cx, routine, inputs, result?.width ?? 1));
   if (fn.kind === "unknown") return fn;
   if (routine) askAboutMarks(cx, routine, inputs, result?.width ?? 1);
-  return { ...fn, declaration };
+  return { declaration, ...fn };
 }
 
 function functionOfBody(cx: Context, routine: Routine | undefined, inputs: Inputs, output: number): Fn {

@@ -18,7 +18,7 @@ export function evaluateArithmetic(cx: Context, node: Sum | Product): Value {
   let left = cx.locate(node.operands[0]);
   for (const [index, operator] of node.operators.entries()) {
     const right = cx.locate(node.operands[index + 1]);
-    const soFar = { ...node, end: right.node.end };
+    const soFar = right.node.end === node.end ? node : { ...node, end: right.node.end };
     left = { value: combine(cx, soFar, left, operator, right), node: soFar };
   }
   return left.value;
@@ -76,14 +76,13 @@ export function add(cx: Context, range: Range, a: Vector, b: Vector, sign: Sign)
     { op: "add", of: [a.operand, b.operand], sign },
     Math.max(a.width, b.width),
   );
-  return total.kind === "vector"
-    ? { ...total, gain: Math.max(a.gain ?? 0, b.gain ?? 0) || undefined }
-    : total;
+  if (total.kind === "vector" && (a.gain || b.gain)) total.gain = Math.max(a.gain ?? 0, b.gain ?? 0);
+  return total;
 }
 
 function scale(cx: Context, range: Range, vector: Vector, op: "scale" | "divide", by: Float64Array): Value {
   const scaled = cx.compute(range, { op, of: [vector.operand], by }, Math.max(vector.width, by.length));
   if (scaled.kind !== "vector" || dataOf(scaled) || by.length > 1) return scaled;
-  const gain = Math.abs(op === "scale" ? (vector.gain ?? 1) * by[0] : (vector.gain ?? 1) / by[0]);
-  return Number.isFinite(gain) ? { ...scaled, gain } : cx.fail(range, ["overflow"]);
+  scaled.gain = Math.abs(op === "scale" ? (vector.gain ?? 1) * by[0] : (vector.gain ?? 1) / by[0]);
+  return Number.isFinite(scaled.gain) ? scaled : cx.fail(range, ["overflow"]);
 }

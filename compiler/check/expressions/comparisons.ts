@@ -47,7 +47,7 @@ export function branchOnComparison(
 
 /** The middle of a chain is in two links, and a mistake in it is reported once. */
 const operandOf = (cx: Context, item: Located): Located => ({
-  ...item,
+  node: item.node,
   value: asVector(cx, item) ?? UNKNOWN,
 });
 

@@ -20,7 +20,7 @@ export function lookUp(cx: Context, name: Name): Value | undefined {
   const builtin = BUILTINS.get(name.text);
   if (!builtin) return undefined;
   cx.index?.occurrences.push({ start: name.start, end: name.end, builtin });
-  return builtin.stage ? { ...builtin.stage, builtin } : { kind: "builtin", builtin };
+  return builtin.stage ? { builtin, ...builtin.stage } : { kind: "builtin", builtin };
 }
 
 function reportUnknown(cx: Context, name: Name): Value {

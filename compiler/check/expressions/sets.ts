@@ -55,7 +55,7 @@ export function writeMembership(
     const next = last ? yes : writer.label();
     const tests = constraint.op === "in-box" ? 2 * set.width : constraint.bounds.length;
     const numbers = constraint.op === "in-box" ? 0 : constraint.matrix.data.length;
-    writer.write({ ...constraint, point, yes: next, no, claim }, tests + numbers / NUMBERS_PER_STEP);
+    writer.write({ point, yes: next, no, claim, ...constraint }, tests + numbers / NUMBERS_PER_STEP);
     if (!last) writer.place(next);
   }
 }

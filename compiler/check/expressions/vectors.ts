@@ -82,7 +82,7 @@ export function concat(cx: Context, range: Range, parts: Vector[]): Vector | Unk
   const known = pieces && joined(cx, pieces);
   if (known && parts.every(dataOf)) return constant(known);
   const whole = cx.compute(range, { op: "concat", of: parts.map((part) => part.operand) }, width);
-  return whole.kind === "vector" ? { ...whole, known } : whole;
+  return known && whole.kind === "vector" ? { ...whole, known } : whole;
 }
 
 const unknownComponents = ({ width }: Vector): Float64Array => new Float64Array(width).fill(Number.NaN);
@@ -92,7 +92,7 @@ export function slice(cx: Context, range: Range, vector: Vector, from: number, t
   const known = knownOf(vector)?.subarray(from, to);
   if (known && (dataOf(vector) || !known.some(Number.isNaN))) return constant(known);
   const part = cx.compute(range, { op: "slice", of: [vector.operand], from, to }, to - from);
-  return part.kind === "vector" ? { ...part, known } : part;
+  return known && part.kind === "vector" ? { ...part, known } : part;
 }
 
 function indexable(cx: Context, node: Expression): Vector | MatrixValue | undefined {
