@@ -1,7 +1,14 @@
 import { basename, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseBox } from "../../compiler/cli/subject.js";
-import { boxOption, type CountedNetwork, countedNetworks, dataPath, hasData, NO_DATA } from "../support/data.js";
+import {
+  boxOption,
+  type CountedNetwork,
+  countedNetworks,
+  dataPath,
+  hasData,
+  NO_DATA,
+} from "../support/data.js";
 import { lastLine, medianOf, runProcess, runPwl, scratchFolder } from "../support/process.js";
 import { nnenumPython, pythonWith } from "../support/python.js";
 import { formatCount, formatRatio, formatSeconds, geometricMean, printTable } from "../support/table.js";
@@ -36,9 +43,23 @@ export async function run(): Promise<void> {
     const theirs = python ? timePeer(python, peer, model, box) : undefined;
     rows.push({ network, domain, ours, peer, theirs });
     if (network === WHOLE_COMMAND.model && box === WHOLE_COMMAND.box) {
-      const args = ["compile", model, ...boxOption(box), "--threads", "1", "-o", join(scratchFolder(), "tree.npz")];
+      const args = [
+        "compile",
+        model,
+        ...boxOption(box),
+        "--threads",
+        "1",
+        "-o",
+        join(scratchFolder(), "tree.npz"),
+      ];
       const { seconds } = medianOf(RUNS, () => runPwl(args));
-      wholeCommands.push({ network, domain: `${domain}, whole command to npz`, ours: { ...ours, seconds }, peer, theirs });
+      wholeCommands.push({
+        network,
+        domain: `${domain}, whole command to npz`,
+        ours: { ...ours, seconds },
+        peer,
+        theirs,
+      });
     }
   }
   printTable(
@@ -50,7 +71,7 @@ export async function run(): Promise<void> {
 function networks(): CountedNetwork[] {
   if (!hasData) {
     console.error(`${NO_DATA}. Using the bundled network alone.`);
-    return [{ model: "examples/iris.npz", box: "", regions: 0, domain: "all inputs" }];
+    return [{ model: "examples/iris.npz", box: "4:8,2:5,1:7,0:3", regions: 0, domain: "the Iris data" }];
   }
   return countedNetworks()
     .filter(({ model, regions }) => regions > (model.endsWith(".npz") ? 1000 : 10_000))
@@ -65,7 +86,9 @@ function timeBuild(model: string, box: string): Timing {
     const tree = await compileFile(process.argv[1], { box: JSON.parse(process.argv[2]) ?? undefined, threads: 1 });
     const seconds = (performance.now() - started) / 1000;
     console.log(JSON.stringify({ seconds, regions: tree.numTerminals() }));`;
-  return JSON.parse(runProcess(process.execPath, ["--input-type=module", "-e", script, model, boxJson(box)]).stdout);
+  return JSON.parse(
+    runProcess(process.execPath, ["--input-type=module", "-e", script, model, boxJson(box)]).stdout,
+  );
 }
 
 function timePeer(python: string, peer: string, model: string, box: string): Timing {
@@ -80,12 +103,21 @@ function boxJson(box: string): string {
 function cells({ network, domain, ours, peer, theirs }: Row): string[] {
   const own = [network, domain, formatCount(ours.regions), formatSeconds(ours.seconds), peer];
   if (!theirs) return [...own, "", "not installed", ""];
-  return [...own, formatCount(theirs.regions), formatSeconds(theirs.seconds), formatRatio(theirs.seconds / ours.seconds)];
+  return [
+    ...own,
+    formatCount(theirs.regions),
+    formatSeconds(theirs.seconds),
+    formatRatio(theirs.seconds / ours.seconds),
+  ];
 }
 
 function means(rows: Row[]): string[][] {
   return ["affinitree", "nnenum"].flatMap((name) => {
-    const ratios = rows.flatMap(({ peer, ours, theirs }) => (peer === name && theirs ? [theirs.seconds / ours.seconds] : []));
-    return ratios.length > 1 ? [["Geometric mean", "", "", "", name, "", "", formatRatio(geometricMean(ratios))]] : [];
+    const ratios = rows.flatMap(({ peer, ours, theirs }) =>
+      peer === name && theirs ? [theirs.seconds / ours.seconds] : [],
+    );
+    return ratios.length > 1
+      ? [["Geometric mean", "", "", "", name, "", "", formatRatio(geometricMean(ratios))]]
+      : [];
   });
 }
