@@ -63,6 +63,14 @@ test("follows names in text that does not parse", () => {
 });
 
 test.for([
+  ["let h = 2\nfn f(x) = { let h = x; relu(h +", "local"],
+  ["let h = 2\nassert forall h in box(0, 1): relu(h +", "binder"],
+])("knows a name that is declared in text that does not parse: %j", ([text, kind]) => {
+  const { symbol } = check(text, {}, { index: true }).index.occurrenceAt(text.lastIndexOf("h"));
+  expect(symbol.kind).toBe(kind);
+});
+
+test.for([
   "fn f(x) = rleu(x)",
   "fn f(x[2]) = [[1, 2]] * x",
   "fn f(x) = cases { x < 0 => 1 }",

@@ -1,5 +1,4 @@
-import type { Expression, Node } from "../../../grammar/ast.js";
-import { childrenOf } from "../../../grammar/children.js";
+import type { Expression } from "../../../grammar/ast.js";
 import type { Context } from "../context.js";
 import { COST } from "../limits.js";
 import { constant, dataOf, NOWHERE, UNKNOWN, type Value } from "../values.js";
@@ -9,9 +8,10 @@ import { evaluateCall } from "./calls.js";
 import { evaluateChoice } from "./choices.js";
 import { evaluateCondition } from "./conditions.js";
 import { evaluateMacro } from "./literals.js";
-import { evaluateName, lookUp } from "./names.js";
+import { evaluateName } from "./names.js";
 import { evaluateLayers, evaluateOn, evaluatePipeline } from "./pipelines.js";
 import { evaluateIntersection } from "./sets.js";
+import { noteNames } from "./unparsed.js";
 import { evaluateIndex, evaluateSlice, evaluateVector } from "./vectors.js";
 
 /** Checks an expression, and writes the instructions that compute it. */
@@ -90,10 +90,4 @@ function dispatch(cx: Context, node: Expression): Value {
       noteNames(cx, node);
       return UNKNOWN;
   }
-}
-
-/** Text that did not parse is not checked, but the editor can still follow its names. */
-function noteNames(cx: Context, node: Node): void {
-  if (node.kind === "name") lookUp(cx, node);
-  for (const child of childrenOf(node)) noteNames(cx, child);
 }
