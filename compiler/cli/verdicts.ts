@@ -1,7 +1,7 @@
 import type { AssertionResult } from "../api/verify.js";
 import { printable } from "../check/render.js";
-import type { ComparedValues, Counterexample } from "../verify/counterexample.js";
-import { assignments, vectorText } from "./assignments.js";
+import type { Counterexample } from "../verify/counterexample.js";
+import { assignments, factsOf, vectorText } from "../verify/wording.js";
 
 const COLORS = { holds: "1;32", violated: "1;31", unknown: "1;33" };
 const MOST_LINES = 8;
@@ -44,21 +44,13 @@ function numbered(source: string[], first: number): string[] {
   });
 }
 
-function findingLines({ input, names, output, comparisons, isUndefined }: Counterexample): string[] {
-  const facts = comparisons.map(comparisonText);
-  if (isUndefined) facts.push("a value that the condition needs is undefined");
+function findingLines(counterexample: Counterexample): string[] {
+  const { input, names, output } = counterexample;
   const labelled = (label: string, lines: string[]): string[] =>
     lines.map((line, index) => `${(index === 0 ? label : "").padEnd(7)}${line}`);
   return [
     ...labelled("at", assignments(names, input)),
     ...labelled("gives", output ? [vectorText(output)] : []),
-    ...labelled("where", facts),
+    ...labelled("where", factsOf(counterexample)),
   ];
-}
-
-function comparisonText({ left, relation, right }: ComparedValues): string {
-  const side = ({ text, value }: ComparedValues["left"]): string =>
-    Number(text) === value ? text : `${text} = ${value}`;
-  const words = { "<": "is less than", "=": "equals", ">": "is greater than" };
-  return `${side(left)} ${words[relation]} ${side(right)}`;
 }

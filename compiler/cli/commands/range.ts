@@ -1,7 +1,7 @@
 import { printable } from "../../check/render.js";
 import { searchMachine } from "../../node/search-crew.js";
 import { type Extreme, rangeOfProgram } from "../../verify/range.js";
-import { assignments, vectorText } from "../assignments.js";
+import { assignments, vectorText } from "../../verify/wording.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
 import { writeOutput } from "../output.js";

@@ -1,3 +1,5 @@
+import type { ComparedValues, Counterexample } from "./counterexample.js";
+
 export function vectorText(values: readonly number[]): string {
   return `[${values.join(", ")}]`;
 }
@@ -14,4 +16,17 @@ export function assignments(names: readonly string[], values: readonly number[])
   return variables.map(
     ({ name, values, isVector }) => `${name} = ${isVector ? vectorText(values) : values[0]}`,
   );
+}
+
+/** What is true at a counterexample, and breaks the claim. */
+export function factsOf({ comparisons, isUndefined }: Counterexample): string[] {
+  const facts = comparisons.map(comparisonText);
+  return isUndefined ? [...facts, "a value that the condition needs is undefined"] : facts;
+}
+
+function comparisonText({ left, relation, right }: ComparedValues): string {
+  const side = ({ text, value }: ComparedValues["left"]): string =>
+    Number(text) === value ? text : `${text} = ${value}`;
+  const words = { "<": "is less than", "=": "equals", ">": "is greater than" };
+  return `${side(left)} ${words[relation]} ${side(right)}`;
 }
