@@ -57,11 +57,17 @@ function growth(folder: string): void {
       const file = join(folder, `tree.${format}`);
       const written = runNodeWithPeak([PWL, "compile", MODEL, box, "--threads", "1", "-o", file]);
       const size = `${(statSync(file).size / 1e6).toFixed(0)} MB`;
-      return [row(`compile to ${format} (${size})`, written), row(`read the ${format}`, readBack(file, regions))];
+      return [
+        row(`compile to ${format} (${size})`, written),
+        row(`read the ${format}`, readBack(file, regions)),
+      ];
     });
     return [row("stats", counted), ...saved];
   });
-  printTable(["ACAS Xu 4_6, one thread", "Regions", "Time", "For each region", "Peak memory", "Raw numbers"], rows);
+  printTable(
+    ["ACAS Xu 4_6, one thread", "Regions", "Time", "For each region", "Peak memory", "Raw numbers"],
+    rows,
+  );
 }
 
 function readBack(file: string, regions: number): ReturnType<typeof runNodeWithPeak> {
@@ -78,12 +84,18 @@ function threads(folder: string): void {
     "stats, ACAS Xu 4_6": ["stats", MODEL, LARGE],
     "compile to npz, ACAS Xu 4_6": ["compile", MODEL, LARGE, "-o", join(folder, "tree.npz")],
     "compile to JSON, ACAS Xu 4_6": ["compile", MODEL, LARGE, "-o", join(folder, "tree.json")],
-    "stats, mnist_20-4x10 over -0.4:0.4": ["stats", dataPath("affinitree", "mnist_20-4x10.npz"), "--box=-0.4:0.4"],
+    "stats, mnist_20-4x10 over -0.4:0.4": [
+      "stats",
+      dataPath("affinitree", "mnist_20-4x10.npz"),
+      "--box=-0.4:0.4",
+    ],
   };
   printTable(
     ["Job", "One thread", "Two threads", "Ratio"],
     Object.entries(jobs).map(([name, args]) => {
-      const [one, two] = ["1", "2"].map((count) => medianOf(3, () => runPwl([...args, "--threads", count])).seconds);
+      const [one, two] = ["1", "2"].map(
+        (count) => medianOf(3, () => runPwl([...args, "--threads", count])).seconds,
+      );
       return [name, formatSeconds(one), formatSeconds(two), formatRatio(one / two)];
     }),
   );

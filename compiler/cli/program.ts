@@ -96,5 +96,12 @@ export function createProgram(): Command {
     .option("--json", "print the diagnostics as JSON")
     .action(async (files, options) => (await import("./commands/check.js")).check(files, options));
 
+  program
+    .command("lsp")
+    .description("run the language server for an editor")
+    .option("--stdio", "talk over standard input and output (the only way, and the default)")
+    .addOption(new Option("--clientProcessId <id>", "end when this process does").hideHelp())
+    .action(async () => (await import("./commands/lsp.js")).lspCommand());
+
   return program;
 }

@@ -1,0 +1,56 @@
+import type { PostedError } from "../../compiler/node/posted-error.js";
+import type {
+  Drawing,
+  ExportFormat,
+  Region,
+  RegionCount,
+  Target,
+  TreePart,
+  Verdict,
+  View,
+} from "../protocol.js";
+import type { Snapshot } from "../workspace/checker.js";
+import type { Mendable } from "../workspace/findings.js";
+
+export interface Budget {
+  maxRegions: number;
+  /** In seconds. */
+  timeout: number;
+}
+
+export type Slice = Pick<Drawing, "axes" | "at" | "window">;
+
+/** All that a picture's tree depends on, beside the snapshot. A new worker can build it again from this. */
+export interface Scene {
+  name: string;
+  slice: Slice;
+  budget: Budget;
+}
+
+/** What a worker can do with a snapshot. */
+export interface Tasks {
+  warn(input: object): Mendable[];
+  count(input: { name: string; budget: Budget }): RegionCount;
+  prove(input: { assertion: number; timeout?: number }): Verdict;
+  draw(input: { name: string; view: View; budget: Budget }): Drawing;
+  tree(input: Scene & { node?: number }): TreePart;
+  region(input: Scene & { target: Target }): Region;
+  export(input: { name: string; format: ExportFormat; file: string }): { regions: number };
+}
+
+export type Task = keyof Tasks;
+export type Input<T extends Task> = Parameters<Tasks[T]>[0];
+export type Output<T extends Task> = ReturnType<Tasks[T]>;
+
+/** A worker has one task at a time. With no snapshot, it uses that of the task before. */
+export type Order = { task: Task; input: Input<Task>; snapshot?: Snapshot } | { task: "cancel" };
+
+export type Answer = { output: Output<Task> } | { error: PostedError };
+
+/** The server's end of a worker. */
+export interface WorkerLink {
+  send(order: Order): void;
+  kill(): void;
+}
+
+export type StartWorker = (events: { onAnswer(answer: Answer): void; onExit(): void }) => WorkerLink;

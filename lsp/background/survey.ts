@@ -1,0 +1,116 @@
+import { PwlError } from "../../compiler/errors.js";
+import type { Settings } from "../settings.js";
+import type { Analysis } from "../workspace/analysis.js";
+import type { Failure } from "../workspace/findings.js";
+import type { Workspace } from "../workspace/workspace.js";
+import type { Lane } from "./lane.js";
+
+/** While the user types, heavy work would only be cancelled. */
+const QUIET_MILLISECONDS = 120;
+/** Everything gets a short try first, so that one huge function does not hold up the rest. */
+const FIRST_TRY_SECONDS = 0.15;
+
+/** Stores what it finds, and says if that changes the diagnostics. */
+type Step = () => Promise<boolean>;
+
+/** Fills in the findings of the open documents: geometric warnings, region counts and verdicts. */
+export class Survey {
+  private timer?: ReturnType<typeof setTimeout>;
+  private round = new AbortController();
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly lane: Lane,
+    private readonly onFinding: (analysis: Analysis, changesDiagnostics: boolean) => void,
+  ) {}
+
+  /** Cancels the work in hand. What is still current is taken up again, after the newest document. */
+  restart(settings: Settings): void {
+    this.stop();
+    const { signal } = this.round;
+    this.timer = setTimeout(() => this.run(settings, signal), QUIET_MILLISECONDS);
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+    this.round.abort();
+    this.round = new AbortController();
+  }
+
+  private async run(settings: Settings, signal: AbortSignal): Promise<void> {
+    for (const isFirstTry of [true, false]) {
+      for (const analysis of this.workspace.current) {
+        for (const step of new Steps(this.lane, analysis, settings, isFirstTry, signal)) {
+          const changesDiagnostics = await step();
+          if (signal.aborted) return;
+          this.onFinding(analysis, changesDiagnostics);
+        }
+      }
+    }
+  }
+}
+
+/** The work that one analysis still lacks. */
+class Steps {
+  private readonly timeout: number;
+
+  constructor(
+    private readonly lane: Lane,
+    private readonly analysis: Analysis,
+    private readonly settings: Settings,
+    private readonly isFirstTry: boolean,
+    private readonly signal: AbortSignal,
+  ) {
+    this.timeout = Math.min(settings.timeout, isFirstTry ? FIRST_TRY_SECONDS : Infinity);
+  }
+
+  *[Symbol.iterator](): Generator<Step> {
+    const { spec, findings } = this.analysis;
+    const isDue = (key: string | number): boolean => !(this.isFirstTry && findings.slow.has(key));
+    if (!findings.warnings) yield () => this.warn();
+    for (const place of this.settings.verifyOnType ? spec.assertions.keys() : [])
+      if (!findings.verdicts.has(place) && isDue(place)) yield () => this.prove(place);
+    for (const { name, imported, inDim } of this.settings.codeLens ? spec.functions.values() : [])
+      if (!imported && inDim !== undefined && !findings.counts.has(name) && isDue(name))
+        yield () => this.count(name);
+  }
+
+  private async warn(): Promise<boolean> {
+    const { snapshot, findings } = this.analysis;
+    const warnings = await this.lane.run("warn", {}, snapshot, this.signal).catch(() => []);
+    if (!this.signal.aborted) findings.warnings = warnings;
+    return warnings.length > 0;
+  }
+
+  private async prove(assertion: number): Promise<boolean> {
+    const { snapshot, findings } = this.analysis;
+    const input = { assertion, timeout: this.timeout };
+    const found = await this.lane.run("prove", input, snapshot, this.signal).catch(failureOf);
+    // The user may have had it proved meanwhile, with no time limit.
+    if (this.signal.aborted || findings.verdicts.has(assertion)) return false;
+    const verdict = "verdict" in found ? found.verdict : undefined;
+    if (verdict === "unknown" && this.hasMoreTime) findings.slow.add(assertion);
+    else findings.verdicts.set(assertion, found);
+    return verdict === "violated";
+  }
+
+  private async count(name: string): Promise<boolean> {
+    const { snapshot, findings } = this.analysis;
+    const budget = { maxRegions: this.settings.maxRegions, timeout: this.timeout };
+    const found = await this.lane.run("count", { name, budget }, snapshot, this.signal).catch(failureOf);
+    if (this.signal.aborted) return false;
+    const ranOutOfTime = "exact" in found && !found.exact && found.regions < budget.maxRegions;
+    if (ranOutOfTime && this.hasMoreTime) findings.slow.add(name);
+    else findings.counts.set(name, found);
+    return false;
+  }
+
+  private get hasMoreTime(): boolean {
+    return this.timeout < this.settings.timeout;
+  }
+}
+
+function failureOf(error: unknown): Failure {
+  const isInvalid = error instanceof PwlError && error.code === "invalid-source";
+  return { failure: isInvalid ? "invalid" : "fault", message: error instanceof Error ? error.message : "" };
+}

@@ -1,0 +1,47 @@
+import { type MarkupContent, MarkupKind } from "vscode-languageserver";
+import type { Builtin } from "../../compiler/check/builtins/builtin.js";
+import type { Description, SymbolInfo } from "../../compiler/check/editor-index.js";
+
+const MOST_SUMMARY_LINES = 40;
+
+/** Such as `fn deadzone(width)(x)` or `let gain`. */
+export function headOf({ name, kind, parameterLists }: SymbolInfo): string {
+  if (parameterLists) return `fn ${name}${parameterLists.map((list) => `(${list.join(", ")})`).join("")}`;
+  return kind === "parameter" || kind === "binder" ? name : `let ${name}`;
+}
+
+export function describeSymbol(symbol: SymbolInfo): MarkupContent {
+  return describeValue(headOf(symbol), symbol.describe(), symbol.doc);
+}
+
+export function describeValue(head: string, { shape, value, summary }: Description, doc?: string) {
+  const typed = shape ? `${head}: ${shape}` : head;
+  const valued = value?.includes("\n") ? `${typed} =\n${value}` : value ? `${typed} = ${value}` : typed;
+  return markdown([
+    fenced("pwl", valued),
+    doc,
+    summary?.length ? fenced("text", layersOf(summary)) : undefined,
+  ]);
+}
+
+export function describeBuiltin({ signature, doc }: Builtin): MarkupContent {
+  return markdown([fenced("pwl", signature), doc]);
+}
+
+export function markdown(parts: (string | undefined)[]): MarkupContent {
+  return { kind: MarkupKind.Markdown, value: parts.filter(Boolean).join("\n\n") };
+}
+
+function layersOf(summary: string[]): string {
+  const hidden = summary.length - MOST_SUMMARY_LINES;
+  return (hidden > 1 ? [...summary.slice(0, MOST_SUMMARY_LINES), `… and ${hidden} more`] : summary).join(
+    "\n",
+  );
+}
+
+/** The fence is longer than any run of backticks inside, since a model's names can be any text. */
+function fenced(language: string, code: string): string {
+  const longest = (code.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = "`".repeat(longest + 1);
+  return `${fence}${language}\n${code}\n${fence}`;
+}

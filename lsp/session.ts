@@ -1,0 +1,128 @@
+import type { Connection, InitializeParams } from "vscode-languageserver";
+import { Lane } from "./background/lane.js";
+import type { StartWorker } from "./background/messages.js";
+import { Survey } from "./background/survey.js";
+import { CodeLenses } from "./features/code-lens.js";
+import { diagnosticsOf } from "./features/diagnostics.js";
+import { Previews } from "./features/preview.js";
+import { CHANGED } from "./protocol.js";
+import { DEFAULT_SETTINGS, readSettings } from "./settings.js";
+import type { Analysis } from "./workspace/analysis.js";
+import type { Disk } from "./workspace/disk.js";
+import { Workspace } from "./workspace/workspace.js";
+
+/** What the server needs of its platform. */
+export interface ServerHost {
+  disk: Disk;
+  startWorker: StartWorker;
+}
+
+/** Long enough for edits that are already on their way to be checked as one. */
+const GATHER_MILLISECONDS = 2;
+const REFRESH_MILLISECONDS = 60;
+const DISK_POLL_MILLISECONDS = 400;
+
+/** The server's state, and all that it tells the editor without being asked. */
+export class Session {
+  readonly workspace: Workspace;
+  readonly previews: Previews;
+  readonly lenses = new CodeLenses();
+  settings = DEFAULT_SETTINGS;
+  client: InitializeParams["capabilities"] = {};
+  /** Only a client that draws previews needs to hear of each change. */
+  announcesChanges = false;
+  private readonly survey: Survey;
+  private readonly lanes: Lane[];
+  private readonly stale = new Set<string>();
+  private readonly poll: ReturnType<typeof setInterval>;
+  private checkTimer?: ReturnType<typeof setTimeout>;
+  private lensTimer?: ReturnType<typeof setTimeout>;
+
+  constructor(
+    readonly connection: Connection,
+    readonly host: ServerHost,
+  ) {
+    this.lanes = [new Lane(host.startWorker), new Lane(host.startWorker)];
+    this.workspace = new Workspace(host.disk, (uri) => this.markStale(uri));
+    this.survey = new Survey(this.workspace, this.lanes[0], (analysis, changesDiagnostics) =>
+      this.showFindings(analysis, changesDiagnostics),
+    );
+    this.previews = new Previews(this.lanes[1]);
+    this.poll = setInterval(() => this.workspace.noticeDiskChanges(), DISK_POLL_MILLISECONDS);
+  }
+
+  configure(given: unknown): void {
+    const settings = readSettings(given);
+    if (JSON.stringify(settings) === JSON.stringify(this.settings)) return;
+    this.settings = settings;
+    this.workspace.invalidateAll();
+  }
+
+  close(uri: string): void {
+    this.survey.restart(this.settings);
+    this.workspace.close(uri);
+    this.previews.forget(uri);
+    this.lenses.forget(uri);
+    this.connection.sendDiagnostics({ uri, diagnostics: [] });
+  }
+
+  showFindings(analysis: Analysis, changesDiagnostics: boolean): void {
+    if (changesDiagnostics && !analysis.signal.aborted) this.publish(analysis);
+    this.refreshLenses();
+  }
+
+  shutDown(): void {
+    clearInterval(this.poll);
+    clearTimeout(this.checkTimer);
+    clearTimeout(this.lensTimer);
+    this.survey.stop();
+    for (const analysis of this.workspace.current) analysis.expire();
+    for (const lane of this.lanes) lane.stop();
+  }
+
+  private markStale(uri: string): void {
+    this.survey.stop();
+    this.stale.add(uri);
+    if (this.announcesChanges) this.connection.sendNotification(CHANGED, { uri });
+    clearTimeout(this.checkTimer);
+    this.checkTimer = setTimeout(() => this.checkStale(), GATHER_MILLISECONDS);
+  }
+
+  private checkStale(): void {
+    for (const uri of this.stale) {
+      try {
+        const analysis = this.workspace.analysis(uri);
+        if (analysis) this.publish(analysis);
+      } catch (error) {
+        this.connection.console.error(
+          `internal fault in ${uri}: ${error instanceof Error ? error.stack : error}`,
+        );
+        this.connection.sendDiagnostics({ uri, diagnostics: [] });
+      }
+    }
+    this.stale.clear();
+    this.survey.restart(this.settings);
+    this.refreshLenses();
+    // An editor asks again by itself after an edit, but not after a change to another file.
+    const { languages } = this.connection;
+    if (this.client.workspace?.inlayHint?.refreshSupport) languages.inlayHint.refresh().catch(ignore);
+    if (this.client.workspace?.semanticTokens?.refreshSupport)
+      languages.semanticTokens.refresh().catch(ignore);
+  }
+
+  private publish(analysis: Analysis): void {
+    const { uri, version } = analysis;
+    this.connection.sendDiagnostics({ uri, version, diagnostics: diagnosticsOf(analysis) });
+  }
+
+  private refreshLenses(): void {
+    if (!this.client.workspace?.codeLens?.refreshSupport) return;
+    this.lensTimer ??= setTimeout(() => {
+      this.lensTimer = undefined;
+      this.connection.sendRequest("workspace/codeLens/refresh").catch(ignore);
+    }, REFRESH_MILLISECONDS);
+  }
+}
+
+/** A refresh is only a wish. */
+const ignore = (): void => {};

@@ -1,0 +1,28 @@
+import { buildTree } from "../../compiler/lower/lower.js";
+import { thisMachine } from "../../compiler/node/machine.js";
+import { treeChunks } from "../../compiler/node/tree-files.js";
+import { type Chunks, replaceFile } from "../../compiler/node/write-file.js";
+import { isTerminal } from "../../compiler/tree/store.js";
+import { preorder } from "../../compiler/tree/traverse.js";
+import type { Input, Output } from "../background/messages.js";
+import type { Desk } from "./desk.js";
+
+/** The same bytes as `pwl compile` writes. */
+export async function writeTree(
+  desk: Desk,
+  input: Input<"export">,
+  signal: AbortSignal,
+): Promise<Output<"export">> {
+  const { program, name, inputs } = await desk.subject(input.name);
+  const tree = await buildTree(program, { signal }, thisMachine());
+  await replaceFile(input.file, until(signal, await treeChunks(input.format, tree, { name, inputs }, {})));
+  return { regions: preorder(tree).filter((node) => isTerminal(tree, node)).length };
+}
+
+/** Throwing from here lets `replaceFile` remove its draft. */
+function* until(signal: AbortSignal, chunks: Chunks): Chunks {
+  for (const chunk of chunks) {
+    signal.throwIfAborted();
+    yield chunk;
+  }
+}

@@ -1,0 +1,104 @@
+import { formatAffine, formatCount, formatNumber, splitRows } from "../../compiler/emit/formula.js";
+import { PwlError } from "../../compiler/errors.js";
+import { evaluateProgram } from "../../compiler/ir/evaluate.js";
+import type { Interval } from "../../compiler/plot/data.js";
+import { clip, cornersOfWindow } from "../../compiler/plot/polygon.js";
+import { childOf, isTerminal, labelAt, NO_NODE, rowsOf, type TreeStore } from "../../compiler/tree/store.js";
+import type { Input } from "../background/messages.js";
+import type { Region } from "../protocol.js";
+import { formatConditions, type Turn } from "./conditions.js";
+import type { Desk } from "./desk.js";
+import { type ShownTree, shortened } from "./shown-tree.js";
+import { treeOf } from "./tree.js";
+
+const READABLE = { digits: 4, terms: 12 };
+const VALUE_DIGITS = 6;
+const MOST_LINES = 500;
+const NOWHERE: Region = { path: [], nodes: [], inequalities: [], outline: [] };
+
+export async function region(
+  desk: Desk,
+  { target, ...scene }: Input<"region">,
+  signal: AbortSignal,
+): Promise<Region> {
+  const { program, name } = await desk.subject(scene.name);
+  const { axes, at, window } = scene.slice;
+  const { tree, of } = await treeOf(desk, scene, signal);
+  const toAxes = of === "slice" ? (row: Float64Array) => row : (row: Float64Array) => sliceRow(row, axes, at);
+  const along = (trail: number[]): Region =>
+    tree ? describeTrail(tree, trail, name, (turns) => outlineOf(turns, toAxes, window)) : NOWHERE;
+  if ("node" in target) return tree?.has(target.node) ? along(tree.pathTo(target.node)) : NOWHERE;
+
+  const { point } = target;
+  if (point.length !== program.inDim || !point.every(Number.isFinite))
+    throw new PwlError("bad-point", `\`${name}\` takes ${formatCount(program.inDim, "finite number")}`);
+  const outputs = evaluateProgram(program, point);
+  const value = outputs ? Array.from(outputs, (output) => formatNumber(output, VALUE_DIGITS)) : null;
+  const isInTree = of === "function" || point.every((x, j) => axes.includes(j) || x === at[j]);
+  if (!tree || !isInTree) return { ...NOWHERE, value };
+  return { ...along(trailOf(tree.store, of === "slice" ? axes.map((axis) => point[axis]) : point)), value };
+}
+
+/** The nodes that a point passes. It ends in `NO_NODE` where the function is undefined. */
+function trailOf(store: TreeStore, point: number[]): number[] {
+  const trail = [store.root];
+  for (let node = store.root; node !== NO_NODE && !isTerminal(store, node); trail.push(node))
+    node = childOf(store, node, labelAt(store, node, point));
+  return trail;
+}
+
+function describeTrail(
+  tree: ShownTree,
+  trail: number[],
+  name: string,
+  outline: (turns: Turn[]) => Region["outline"],
+): Region {
+  const { store, inputs } = tree;
+  const turns = trail
+    .slice(0, -1)
+    .map((node, step) => ({ row: rowsOf(store, node), holds: childOf(store, node, 1) === trail[step + 1] }));
+  const passed = new Set(trail);
+  const nodes = store.root === NO_NODE ? [] : [tree.describe(store.root)];
+  for (const { id, children } of nodes)
+    if (passed.has(id)) nodes.push(...children.map((child) => tree.describe(child)));
+
+  const last = trail[trail.length - 1];
+  const rows =
+    last !== NO_NODE && isTerminal(store, last) ? splitRows(rowsOf(store, last), store.inDim) : undefined;
+  const map = rows?.map(
+    (row, i) => `${name}${rows.length > 1 ? `[${i}]` : ""} = ${formatAffine(row, inputs, READABLE)}`,
+  );
+  return {
+    path: nodes.map(({ id }) => id).filter((id) => passed.has(id)),
+    nodes,
+    inequalities: shortened(formatConditions(turns, inputs, READABLE), "condition", MOST_LINES),
+    map: map && shortened(map, "output", MOST_LINES),
+    outline: outline(turns),
+  };
+}
+
+/** A row over all inputs as a row over the axes. */
+function sliceRow(row: Float64Array, axes: number[], at: number[]): Float64Array {
+  const fixed = at.reduce((sum, x, j) => (axes.includes(j) ? sum : sum + row[j] * x), 0);
+  return Float64Array.of(...axes.map((axis) => row[axis]), row[at.length] - fixed);
+}
+
+/** A graph is treated as a map whose second axis changes nothing, so its region is an upright band. */
+function outlineOf(
+  turns: Turn[],
+  toAxes: (row: Float64Array) => Float64Array,
+  [across, up = [0, 1]]: Interval[],
+): Region["outline"] {
+  const window = [across, up];
+  let corners = cornersOfWindow(window);
+  for (const { row, holds } of turns) {
+    const sliced = toAxes(row);
+    const planar = sliced.length === 3 ? sliced : Float64Array.of(sliced[0], 0, sliced[1]);
+    const excesses = corners.map(([x, y]) => planar[0] * x + planar[1] * y - planar[2]);
+    const isMissed = excesses.every((excess) => (holds ? excess > 0 : excess < 0));
+    if (isMissed) return [];
+    corners = clip(corners, planar, holds, window);
+  }
+  const share = (x: number, [lo, hi]: Interval): number => (x - lo) / (hi - lo);
+  return corners.map(([x, y]) => [share(x, across), share(y, up)]);
+}

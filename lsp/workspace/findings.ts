@@ -1,0 +1,26 @@
+import type { Diagnostic } from "../../compiler/check/diagnostic.js";
+import type { Fix } from "../../grammar/diagnostic.js";
+import type { RegionCount, Verdict } from "../protocol.js";
+
+export interface Mendable {
+  diagnostic: Diagnostic;
+  fix?: Fix;
+}
+
+/** Work that gave no result. */
+export interface Failure {
+  /** `invalid` if the source has an error, which has a diagnostic of its own. */
+  failure: "invalid" | "fault";
+  message: string;
+}
+
+/** What the worker has found out so far about one analysis. */
+export class Findings {
+  warnings?: Mendable[];
+  /** By the function's name. */
+  readonly counts = new Map<string, RegionCount | Failure>();
+  /** By the assertion's place in the file's list. */
+  readonly verdicts = new Map<number, Verdict | Failure>();
+  /** The work that a first short try did not finish. */
+  readonly slow = new Set<string | number>();
+}

@@ -1,0 +1,15 @@
+import { URI } from "vscode-uri";
+
+/** A buffer with no file, such as an untitled one, goes by its URI. A drive letter is no scheme. */
+const HAS_SCHEME = /^[a-z][a-z\d+.-]+:/i;
+
+export const isOnDisk = (file: string): boolean => !HAS_SCHEME.test(file);
+
+/** The compiler's name for a document. Editors spell one path's URI in several ways, so compare these. */
+export function fileOf(uri: string): string {
+  return uri.startsWith("file:") ? URI.parse(uri).fsPath : uri;
+}
+
+export function uriOf(file: string): string {
+  return isOnDisk(file) ? URI.file(file).toString() : file;
+}

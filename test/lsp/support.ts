@@ -1,0 +1,58 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, onTestFinished } from "vitest";
+import { LspClient } from "../../bench/support/lsp-client.js";
+import { scratch } from "../support/command.js";
+
+export const PATIENTLY = { timeout: 60_000, interval: 30 };
+
+/** A server over a scratch folder that holds `files`. It must log no fault, and end cleanly. */
+export async function startEditor(files = {}, settings = {}, capabilities = {}) {
+  const folder = scratch();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  const editor = new LspClient(folder);
+  onTestFinished(async () => {
+    if (!editor.server.killed) expect(await editor.stop()).toBe(0);
+    expect(editor.log.filter((line) => !line.startsWith("started worker"))).toEqual([]);
+  });
+  await editor.initialize(settings, capabilities);
+  return editor;
+}
+
+/** The same, with `text` open as main.pwl. */
+export async function editing(text, files = {}, settings = {}) {
+  const editor = await startEditor(files, settings);
+  editor.open("main.pwl", text);
+  return editor;
+}
+
+/** Puts text that is wider in UTF-8 and in UTF-16 before each line, and ends each with CRLF. */
+export const awkward = (text) =>
+  text
+    .split("\n")
+    .map((line) => (line.startsWith("///") || line === "" ? line : `/* θ😀 */ ${line}`))
+    .join("\r\n");
+
+export const STYLES = [
+  ["plain text", (text) => text],
+  ["non-ASCII text and CRLF", awkward],
+];
+
+export const textAt = (editor, range, name = "main.pwl") => editor.document(name).getText(range);
+
+export const codesOf = (diagnostics) => diagnostics.map(({ code }) => code);
+
+export const WHOLE = { start: { line: 0, character: 0 }, end: { line: 10_000, character: 0 } };
+
+export async function lensTitles(editor, name = "main.pwl") {
+  return (await editor.ask("codeLens", name)).map(({ command }) => command.title);
+}
+
+export const workerIds = (editor) =>
+  editor.log.flatMap((line) => /worker (\d+)/.exec(line)?.[1] ?? []).map(Number);
+
+/** 2⁴⁰ regions. */
+export const HUGE = "let huge = identity(40) >> relu >> sum\n";
