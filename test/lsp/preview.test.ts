@@ -1,0 +1,145 @@
+import { expect, test } from "vitest";
+import { CancellationTokenSource } from "vscode-languageserver/node";
+import { parsePoint } from "../../vscode-extension/webview/numbers.js";
+import { editing, HUGE } from "./support.js";
+
+async function previewing(text, settings = {}) {
+  const editor = await editing(text, {}, { codeLens: false, ...settings });
+  const send = (method, ...rest) => editor.connection.sendRequest(`pwl/${method}`, ...rest);
+  return { editor, send, preview: (more = {}) => send("preview", { uri: editor.uri("main.pwl"), ...more }) };
+}
+
+test("a point leads to its inequalities, its map, its outline and its path", async () => {
+  const { send, preview } = await previewing(
+    "fn g(x, y) = relu(x) + 2 * relu(y)\nlet f = g on box([-1, -1], [1, 1])",
+  );
+  const { picture, functions } = await preview();
+  expect(functions).toEqual(["g", "f"]);
+  expect(picture).toMatchObject({
+    name: "f",
+    shape: "R² → R",
+    axes: [0, 1],
+    window: [
+      [-1, 1],
+      [-1, 1],
+    ],
+  });
+  expect(picture.plot.svg.match(/class="region"/g)).toHaveLength(4);
+
+  const region = await send("region", { picture: picture.id, point: [-0.5, 0.25] });
+  expect(region).toMatchObject({ value: ["0.5"], map: ["f = 2·y"] });
+  expect(region.inequalities).toEqual(["−1 ≤ x ≤ 1", "−1 ≤ y ≤ 1", "x ≤ 0", "y > 0"]);
+  expect(region.outline.map(String).sort()).toEqual(["0,0.5", "0,1", "0.5,0.5", "0.5,1"]);
+
+  const { nodes, count } = await send("tree", { picture: picture.id });
+  expect(count).toEqual({ regions: 4, exact: true, text: "4 regions" });
+  const path = region.path.map((id) => nodes.find((node) => node.id === id));
+  expect(path.map(({ kind }) => kind)).toEqual(["guard", "decision", "decision", "terminal"]);
+  for (const [step, node] of path.slice(1).entries()) expect(path[step].children).toContain(node.id);
+  expect(await send("region", { picture: picture.id, node: path[3].id })).toEqual({
+    ...region,
+    value: undefined,
+  });
+
+  expect(await send("region", { picture: picture.id, point: [5, 0] })).toMatchObject({ value: null });
+  await expect(send("region", { picture: picture.id, point: [1] })).rejects.toThrow("takes 2 finite numbers");
+  expect(await send("tree", { picture: 999 })).toBeNull();
+});
+
+test("an isolated point can be picked, and boundaries are exact", async () => {
+  const { send, preview } = await previewing("fn f(x) = if x == 0.3 then 1 else 0");
+  const { picture } = await preview();
+  expect(Object.values(picture.plot.thin)).toEqual([[0.3]]);
+  expect(await send("region", { picture: picture.id, point: [0.3] })).toMatchObject({
+    value: ["1"],
+    map: ["f = 1"],
+  });
+});
+
+test("a large tree comes in parts, which add up to the whole", async () => {
+  const { send, preview } = await previewing("let f = identity(7) >> relu >> sum");
+  const { picture } = await preview();
+  const terminals = new Set();
+  const tops = [undefined];
+  for (const node of tops) {
+    const { nodes } = await send("tree", { picture: picture.id, node });
+    expect(nodes.length).toBeLessThanOrEqual(16);
+    for (const { id, kind, children } of nodes) {
+      if (kind === "terminal") terminals.add(id);
+      else if (!nodes.some((other) => other.id === children[0])) tops.push(id);
+    }
+  }
+  expect(terminals.size).toBe(128);
+});
+
+test("past the budget, the tree is that of the slice", async () => {
+  const { send, preview } = await previewing(HUGE, { maxRegions: 1000 });
+  const at = Array(40).fill(1);
+  const { picture } = await preview({ view: { axes: [3, 7], at } });
+  const { of, count, nodes } = await send("tree", { picture: picture.id });
+  expect([of, count.text, nodes[0].regions]).toEqual(["slice", "more than 1,000 regions", 4]);
+  const region = await send("region", { picture: picture.id, point: at.with(3, 0.25).with(7, -0.25) });
+  expect(region).toMatchObject({ value: ["38.25"], map: ["huge = x[3] + 38"] });
+});
+
+test("broken text keeps the last good picture, and says that it is old", async () => {
+  const { editor, preview } = await previewing("fn first(x) = x\nlet f = first >> relu\n");
+  const changes = [];
+  editor.connection.onNotification("pwl/changed", (params) => void changes.push(params));
+  const good = await preview();
+  editor.edit("main.pwl", ">> relu", ">> ");
+  const broken = await preview();
+  expect(changes).toEqual([{ uri: editor.uri("main.pwl") }]);
+  expect(broken).toMatchObject({
+    version: 2,
+    problem: expect.stringContaining("line 2"),
+    picture: { name: "f", version: 1 },
+  });
+  expect(broken.picture.plot).toEqual(good.picture.plot);
+  editor.edit("main.pwl", ">> ", ">> abs");
+  const mended = await preview();
+  expect([mended.problem, mended.picture.version]).toEqual([undefined, 3]);
+  expect(mended.picture.plot.svg).not.toBe(good.picture.plot.svg);
+});
+
+test("a view that no longer fits gives way, and odd functions are drawn or explained", async () => {
+  const { editor, send, preview } = await previewing("let k = 1");
+  expect(await preview()).toEqual({ version: 1, functions: [], problem: "this file declares no function" });
+  editor.edit("main.pwl", "let k = 1", "let f = identity(3) on box([0, 0, 2], [1, 1, 4])");
+  const { picture } = await preview({
+    name: "gone",
+    view: { axes: [0, 9], at: [0, 0, 99], show: 7, window: [[5, 6]] },
+  });
+  expect(picture).toMatchObject({
+    axes: [0, 1],
+    at: [0, 0, 4],
+    show: "argmax",
+    window: [
+      [0, 1],
+      [0, 1],
+    ],
+  });
+  editor.edit("main.pwl", "[1, 1, 4]", "[1, 1, 1]");
+  const empty = await preview();
+  expect(await send("tree", { picture: empty.picture.id })).toMatchObject({
+    count: { regions: 0 },
+    nodes: [],
+  });
+});
+
+test("the editor can cancel a request", async () => {
+  const { send, preview } = await previewing(HUGE, { maxRegions: 1e12, timeout: 1e6 });
+  const { picture } = await preview();
+  const source = new CancellationTokenSource();
+  const tree = send("tree", { picture: picture.id }, source.token);
+  source.cancel();
+  await expect(tree).rejects.toMatchObject({ code: -32800 });
+  expect((await preview()).picture.name).toBe("huge");
+});
+
+test("a point is read as people type or paste it", () => {
+  for (const text of ["1, -2.5", "(1 −2.5)", "[1e0; -25e-1]", "x = [1, -2.5]", "θ = 1, v[1] = -2.5"])
+    expect(parsePoint(text, ["a", "b"]), text).toEqual([1, -2.5]);
+  expect(parsePoint("1,5 2,5", ["a", "b"])).toBe("Give 2 numbers, not 4.");
+  expect(parsePoint("0x10, 1", ["a", "b"])).toBe("“0x10” is not a number.");
+});

@@ -1,0 +1,24 @@
+/** What passes between the extension and the page in its preview panel. */
+
+export const PAGE_METHODS = ["pwl/preview", "pwl/tree", "pwl/region"] as const;
+
+export type PageMethod = (typeof PAGE_METHODS)[number];
+
+/** What the panel shows. VS Code keeps it while the window reloads. */
+export interface Shown {
+  uri: string;
+  /** By default, the main function. */
+  name?: string;
+}
+
+export type FromPage =
+  | { type: "ready" }
+  | { type: "request"; id: number; method: PageMethod; params: object }
+  | { type: "cancel"; id: number };
+
+export type ToPage =
+  | ({ type: "show" } & Shown)
+  | { type: "changed" }
+  | { type: "result"; id: number; result: unknown }
+  /** With no message, the request was cancelled or overtaken by an edit. */
+  | { type: "failure"; id: number; message?: string };

@@ -1,0 +1,58 @@
+import type { Params, Result } from "../../lsp/protocol.js";
+import type { FromPage, PageMethod, Shown, ToPage } from "../panel-messages.js";
+
+declare function acquireVsCodeApi(): { postMessage(message: FromPage): void; setState(state: Shown): void };
+
+/** The answer will not come, because a newer question or an edit has overtaken it. */
+export class Overtaken extends Error {}
+
+/** The page's line to the extension, and through it to the server. */
+export class Bridge {
+  private readonly vscode = acquireVsCodeApi();
+  private readonly waiting = new Map<
+    number,
+    { resolve(result: unknown): void; reject(error: Error): void }
+  >();
+  private sent = 0;
+
+  listen(events: { onShow(shown: Shown): void; onChange(): void }): void {
+    addEventListener("message", ({ data }: MessageEvent<ToPage>) => {
+      if (data.type === "show") events.onShow({ uri: data.uri, name: data.name });
+      else if (data.type === "changed") events.onChange();
+      else if (data.type === "result") this.waiting.get(data.id)?.resolve(data.result);
+      else if (data.type === "failure")
+        this.waiting
+          .get(data.id)
+          ?.reject(data.message === undefined ? new Overtaken() : new Error(data.message));
+    });
+    this.vscode.postMessage({ type: "ready" });
+  }
+
+  remember(shown: Shown): void {
+    this.vscode.setState(shown);
+  }
+
+  /** The extension adds the document's URI. */
+  async ask<Method extends PageMethod>(
+    method: Method,
+    params: Method extends "pwl/preview" ? Omit<Params<Method>, "uri"> : Params<Method>,
+    signal: AbortSignal,
+  ): Promise<Result<Method>> {
+    if (signal.aborted) throw new Overtaken();
+    const id = ++this.sent;
+    const cancel = (): void => {
+      this.vscode.postMessage({ type: "cancel", id });
+      this.waiting.get(id)?.reject(new Overtaken());
+    };
+    signal.addEventListener("abort", cancel);
+    try {
+      this.vscode.postMessage({ type: "request", id, method, params });
+      return (await new Promise((resolve, reject) =>
+        this.waiting.set(id, { resolve, reject }),
+      )) as Result<Method>;
+    } finally {
+      this.waiting.delete(id);
+      signal.removeEventListener("abort", cancel);
+    }
+  }
+}

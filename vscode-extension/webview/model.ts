@@ -1,0 +1,188 @@
+import type { Interval, Picture, Region, Target, TreeNode, View } from "../../lsp/protocol.js";
+import type { Shown } from "../panel-messages.js";
+import { type Bridge, Overtaken } from "./bridge.js";
+import { FoldedTree } from "./folded-tree.js";
+
+/** How long the text must rest before it is drawn. */
+const QUIET_MILLISECONDS = 100;
+
+/** What the page shows, and the requests that keep it up to date: first the plot, then the tree. */
+export class Model {
+  shown?: Shown;
+  view: View = {};
+  functions: string[] = [];
+  problem?: string;
+  picture?: Picture;
+  tree?: FoldedTree;
+  target?: Target;
+  region?: Region;
+  /** What on the page is still of older text. */
+  stale: "all" | "tree" | "none" = "all";
+
+  private round = new AbortController();
+  private timer?: ReturnType<typeof setTimeout>;
+  private isDrawing = false;
+  private nextDraw?: { window?: Interval[] };
+  private edits = 0;
+  private treeKey = "";
+
+  constructor(
+    private readonly bridge: Bridge,
+    private readonly render: () => void,
+  ) {}
+
+  show(shown: Shown): void {
+    if (shown.uri !== this.shown?.uri)
+      [this.picture, this.problem, this.functions] = [undefined, undefined, []];
+    this.shown = shown;
+    this.bridge.remember(shown);
+    this.textChanged(0);
+  }
+
+  textChanged(delay = QUIET_MILLISECONDS): void {
+    this.edits++;
+    this.stale = "all";
+    this.round.abort();
+    this.nextDraw = undefined;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.redraw(), delay);
+    this.render();
+  }
+
+  changeView(change: View): void {
+    this.view = { ...this.view, ...change };
+    this.redraw();
+  }
+
+  /** The window stays where it is, so that the picture does not jump under the slider. */
+  slide(input: number, value: number): void {
+    if (!this.picture) return;
+    const { inputs, window } = this.picture;
+    this.view = {
+      ...this.view,
+      at: inputs.map((_, j) => (j === input ? value : (this.view.at?.[j] ?? null))),
+    };
+    if (this.point) this.target = { point: this.point.with(input, value) };
+    this.redraw(window);
+  }
+
+  get point(): number[] | undefined {
+    return this.target && "point" in this.target ? this.target.point : undefined;
+  }
+
+  /** Moves the slice and the window to a point that was typed. */
+  trace(point: number[]): void {
+    if (!this.picture) return;
+    const { axes, window } = this.picture;
+    const widened = window.map((side, k) => including(side, point[axes[k]]));
+    const hasMoved = widened.some((side, k) => side !== window[k]);
+    this.view = { ...this.view, at: point, ...(hasMoved && { window: widened }) };
+    this.target = { point };
+    this.redraw(widened);
+  }
+
+  /** While the tree is on its way, the choice waits for it. */
+  choose(target: Target | undefined): void {
+    this.target = target;
+    if (this.stale === "none") this.attempt((signal) => this.loadRegion(signal));
+    this.render();
+  }
+
+  toggle(node: TreeNode): void {
+    const { tree, picture } = this;
+    if (!tree || !picture || this.stale !== "none") return;
+    this.attempt(async (signal) => {
+      if (tree.isOpen(node)) return tree.fold(node.id);
+      tree.unfold(
+        (await this.bridge.ask("pwl/tree", { picture: picture.id, node: node.id }, signal))?.nodes ?? [],
+      );
+    });
+  }
+
+  /** A plot that is being drawn is finished first, so that a slider shows pictures while it moves. */
+  private redraw(window?: Interval[]): void {
+    this.nextDraw = { window };
+    if (this.stale === "none") this.stale = "tree";
+    this.render();
+    if (this.isDrawing && !this.round.signal.aborted) return;
+    this.round.abort();
+    this.round = new AbortController();
+    this.attempt(async (signal) => {
+      const isDrawn = await this.loadPictures(signal);
+      if (isDrawn) await this.loadTree(signal);
+      if (isDrawn) await this.loadRegion(signal);
+      else this.stale = "none";
+    });
+  }
+
+  private async loadPictures(signal: AbortSignal): Promise<boolean> {
+    let isDrawn = false;
+    this.isDrawing = true;
+    try {
+      for (let next = this.nextDraw; next; next = this.nextDraw) {
+        this.nextDraw = undefined;
+        const view = { ...this.view, window: next.window ?? this.view.window };
+        const answer = await this.bridge.ask("pwl/preview", { name: this.shown?.name, view }, signal);
+        [this.functions, this.problem, isDrawn] = [answer.functions, answer.problem, !!answer.picture];
+        if (answer.picture) this.accept(answer.picture);
+        this.render();
+      }
+    } finally {
+      if (signal === this.round.signal) this.isDrawing = false;
+    }
+    return isDrawn;
+  }
+
+  /** Sliders and a chosen point belong to one function, so another starts afresh. */
+  private accept(picture: Picture): void {
+    const before = this.picture;
+    const isSame = before?.name === picture.name && before.inputs.length === picture.inputs.length;
+    if (!isSame) {
+      if (Object.keys(this.view).length > 0) this.nextDraw = {};
+      [this.view, this.target, this.region, this.tree] = [{}, undefined, undefined, undefined];
+    }
+    this.picture = picture;
+    this.stale = "tree";
+  }
+
+  private async loadTree(signal: AbortSignal): Promise<void> {
+    const { id, version } = this.picture as Picture;
+    const key = `${version} ${this.edits}`;
+    const isSameText = this.problem ? this.treeKey.startsWith(`${version} `) : this.treeKey === key;
+    if (this.tree?.of !== "function" || !isSameText) {
+      const top = await this.bridge.ask("pwl/tree", { picture: id }, signal);
+      this.tree = top ? new FoldedTree(top) : undefined;
+      this.treeKey = key;
+      // A node's number means nothing in another tree.
+      if (!this.point) this.target = undefined;
+    }
+    this.stale = "none";
+  }
+
+  private async loadRegion(signal: AbortSignal): Promise<void> {
+    const { target, picture } = this;
+    const region =
+      target && picture && (await this.bridge.ask("pwl/region", { picture: picture.id, ...target }, signal));
+    if (target !== this.target) return;
+    this.region = region ?? undefined;
+    this.tree?.light(this.region);
+  }
+
+  private async attempt(work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    try {
+      await work(this.round.signal);
+    } catch (error) {
+      if (error instanceof Overtaken) return;
+      this.problem = error instanceof Error ? error.message : String(error);
+      this.stale = "none";
+    }
+    this.render();
+  }
+}
+
+function including(side: Interval, x: number): Interval {
+  const [lo, hi] = side;
+  if (lo <= x && x <= hi) return side;
+  const margin = 0.1 * (Math.max(hi, x) - Math.min(lo, x));
+  return x < lo ? [x - margin, hi] : [lo, x + margin];
+}

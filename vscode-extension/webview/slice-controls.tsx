@@ -1,0 +1,139 @@
+import type { JSX } from "preact";
+import type { Interval, Picture, View } from "../../lsp/protocol.js";
+import type { Model } from "./model.js";
+import { parseNumber, shareOf, valueAt } from "./numbers.js";
+
+/** Inputs and outputs past this many get no control. A typed point still sets them all. */
+const MOST_LISTED = 1024;
+const NONE = "none";
+const SLIDER_STEPS = 1000;
+
+interface Props {
+  model: Model;
+  picture: Picture;
+}
+
+/** The axes, what is shown, and a slider for each other input. */
+export function SliceControls({ model, picture }: Props): JSX.Element | null {
+  const { inputs, axes, outDim } = picture;
+  if (inputs.length === 1 && outDim === 1) return null;
+  const listed = inputs.slice(0, MOST_LISTED);
+  const names = listed.map(({ name }, input): Choice => [String(input), name]);
+  const setAxis = (place: number, value: string): void => {
+    const wanted = Object.assign([...axes], { [place]: Number(value) });
+    // Choosing the other axis swaps the two, if there are two.
+    if (wanted[0] === wanted[1]) wanted[1 - place] = axes[place] ?? (wanted[0] === 0 ? 1 : 0);
+    model.changeView({ axes: value === NONE ? [axes[0]] : wanted, window: undefined });
+  };
+  return (
+    <section class="controls">
+      <div class="pickers">
+        {inputs.length > 1 && (
+          <Picker label="Across" value={axes[0]} choices={names} onPick={(value) => setAxis(0, value)} />
+        )}
+        {inputs.length > 1 && (
+          <Picker
+            label="Up"
+            value={axes[1] ?? NONE}
+            choices={[...names, [NONE, "value"]]}
+            onPick={(value) => setAxis(1, value)}
+          />
+        )}
+        {outDim > 1 && <ShowPicker model={model} picture={picture} />}
+      </div>
+      <div class="sliders">
+        {listed.map(
+          ({ name }, input) =>
+            !axes.includes(input) && <Slider key={name} model={model} picture={picture} input={input} />,
+        )}
+      </div>
+    </section>
+  );
+}
+
+type Choice = [value: string, text: string];
+
+function Picker(props: {
+  label: string;
+  value: string | number;
+  choices: Choice[];
+  onPick(value: string): void;
+}) {
+  return (
+    <label>
+      <span>{props.label}</span>
+      <select
+        aria-label={props.label}
+        value={String(props.value)}
+        onChange={({ currentTarget }) => props.onPick(currentTarget.value)}
+      >
+        {props.choices.map(([value, text]) => (
+          <option key={value} value={value}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+function ShowPicker({ model, picture: { axes, outDim, show } }: Props): JSX.Element {
+  const choices: Choice[] = [
+    ...(axes.length === 1 ? [[NONE, "all outputs"] as Choice] : []),
+    ["argmax", "argmax"],
+    ["argmin", "argmin"],
+    ...Array.from({ length: Math.min(outDim, MOST_LISTED) }, (_, i): Choice => [String(i), `output ${i}`]),
+  ];
+  const shownBy = (value: string): View["show"] =>
+    value === "argmax" || value === "argmin" ? value : parseNumber(value);
+  return (
+    <Picker
+      label="Show"
+      value={show ?? NONE}
+      choices={choices}
+      onPick={(value) => model.changeView({ show: shownBy(value) })}
+    />
+  );
+}
+
+function Slider({ model, picture, input }: Props & { input: number }): JSX.Element {
+  const { name, lo = -Infinity, hi = Infinity } = picture.inputs[input];
+  const value = Math.min(Math.max(model.view.at?.[input] ?? picture.at[input], lo), hi);
+  const range = sliderRange(lo, hi, value, picture.window);
+  const type = ({ currentTarget }: { currentTarget: HTMLInputElement }): void =>
+    model.slide(input, parseNumber(currentTarget.value) ?? value);
+  return (
+    <>
+      <span title={name}>{name}</span>
+      <input
+        type="range"
+        aria-label={name}
+        aria-valuetext={String(value)}
+        disabled={lo >= hi}
+        max={SLIDER_STEPS}
+        step={SLIDER_STEPS / 100}
+        value={lo >= hi ? 0 : SLIDER_STEPS * shareOf(value, range)}
+        onInput={({ currentTarget }) =>
+          model.slide(input, valueAt(currentTarget.valueAsNumber / SLIDER_STEPS, range))
+        }
+      />
+      <input
+        key={value}
+        type="text"
+        aria-label={`Value of ${name}`}
+        disabled={lo >= hi}
+        defaultValue={String(Number(value.toPrecision(12)))}
+        onChange={type}
+      />
+    </>
+  );
+}
+
+/** An unbounded input gets a reach like that of the axes, or more to hold its value. */
+function sliderRange(lo: number, hi: number, value: number, window: Interval[]): Interval {
+  const start = Math.min(Math.max(0, lo), hi);
+  const needed = Math.max(Math.abs(value - start), ...window.map(([from, to]) => (to - from) / 2));
+  const decade = 10 ** Math.floor(Math.log10(needed));
+  const reach = decade * ([1, 2, 5].find((times) => times * decade >= needed) ?? 10);
+  return [Number.isFinite(lo) ? lo : start - reach, Number.isFinite(hi) ? hi : start + reach];
+}
