@@ -92,6 +92,12 @@ describe("affinitree's layout", () => {
     }
   });
 
+  test("notices a damaged name that would reorder the layers", () => {
+    const bytes = Buffer.from(fixtureBytes("arrays/network_spaced.npz"));
+    bytes.write("0", bytes.lastIndexOf("11.hard_sigmoid"));
+    expect(errorOf(() => loadBytes("a.npz", bytes)).message).toMatch(/damaged/);
+  });
+
   test("gives one array by its key", () => {
     expect([...load(fixture("arrays/network_spaced.npz"), "2.linear.bias").data]).toEqual([0.5, 0]);
   });

@@ -33,7 +33,7 @@ interface Entry {
 
 const damaged = (): Error => truncated("the zip archive");
 
-/** The entries of a zip archive by name. Only its directory is read until an entry is asked for. */
+/** The entries of a zip archive by name. Only its headers are read until an entry is asked for. */
 export function openZip(source: ByteSource): Map<string, ByteStream> {
   const { count, start, length } = findDirectory(source);
   if (start + length > source.size || count * LENGTH.central > length) throw damaged();
@@ -45,7 +45,8 @@ export function openZip(source: ByteSource): Map<string, ByteStream> {
   for (let index = 0; index < count; index++) {
     const [entry, recordLength] = readEntry(directory.subarray(at));
     if (entries.has(entry.name)) throw invalid(`the archive holds ${quote(entry.name)} twice`);
-    entries.set(entry.name, { size: entry.size, chunks: () => entryChunks(source, entry) });
+    const data = dataStart(source, entry);
+    entries.set(entry.name, { size: entry.size, chunks: () => entryChunks(source, entry, data) });
     at += recordLength;
   }
   if (at !== length) throw damaged();
@@ -100,7 +101,7 @@ function zip64Values(extra: DataView): number[] {
   return [];
 }
 
-function entryChunks(source: ByteSource, entry: Entry): Iterable<Uint8Array> {
+function entryChunks(source: ByteSource, entry: Entry, start: number): Iterable<Uint8Array> {
   if (entry.isEncrypted) throw unsupported("it is encrypted");
   if (entry.method !== STORED && entry.method !== DEFLATED) {
     throw unsupported(
@@ -108,16 +109,20 @@ function entryChunks(source: ByteSource, entry: Entry): Iterable<Uint8Array> {
       "save it with numpy.savez or savez_compressed",
     );
   }
+  if (entry.size > entry.packedSize * (entry.method === STORED ? 1 : GREATEST_RATIO)) throw damaged();
+  const packed = readChunks(source, start, entry.packedSize);
+  return verified(entry.method === STORED ? packed : inflated(packed), entry.size, entry.checksum);
+}
+
+/** A name alone can stand for a layer. No checksum covers it, but it is stored twice. */
+function dataStart(source: ByteSource, entry: Entry): number {
   const local = record(source.read(entry.offset, LENGTH.local), "local");
   const nameStart = entry.offset + LENGTH.local;
   const nameLength = local.getUint16(26, true);
   const start = nameStart + nameLength + local.getUint16(28, true);
-  const room = entry.packedSize * (entry.method === STORED ? 1 : GREATEST_RATIO);
-  if (start + entry.packedSize > source.size || entry.size > room) throw damaged();
-  // No checksum covers a name, but it is stored twice.
-  if (new TextDecoder().decode(source.read(nameStart, nameLength)) !== entry.name) throw damaged();
-  const packed = readChunks(source, start, entry.packedSize);
-  return verified(entry.method === STORED ? packed : inflated(packed), entry.size, entry.checksum);
+  const name = new TextDecoder().decode(source.read(nameStart, nameLength));
+  if (name !== entry.name || start + entry.packedSize > source.size) throw damaged();
+  return start;
 }
 
 function record(bytes: Uint8Array, kind: keyof typeof SIGNATURE): DataView {
