@@ -11,6 +11,8 @@ export interface Host {
   resolve(from: string, path: string): string;
   /** Throws a `PwlError` that names the file and the cause if it cannot be read. */
   open(file: string): ByteSource;
+  /** Whether links lead `file` out of the folder of `from`. A host with no links leaves this out. */
+  leavesFolder?(from: string, file: string): boolean;
 }
 
 export function sourceOfBytes(bytes: Uint8Array): ByteSource {

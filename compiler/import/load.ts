@@ -102,9 +102,14 @@ function refuseKey(key: string | undefined, reason: string): void {
 
 /** Many tensors share one file of weights, so each is opened once. */
 function siblingsOf(host: Host, file: string): OpenSibling {
+  const open = (sibling: string): ByteSource => {
+    if (host.leavesFolder?.(file, sibling))
+      throw invalid("a link leads its weights out of the model's folder");
+    return host.open(sibling);
+  };
   const opened = new Map<string, ByteSource>();
   return (path) => {
-    const source = opened.get(path) ?? host.open(host.resolve(file, path));
+    const source = opened.get(path) ?? open(host.resolve(file, path));
     opened.set(path, source);
     return source;
   };

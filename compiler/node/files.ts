@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync, readSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import { PwlError } from "../errors.js";
 import { type ByteSource, type Host, sourceOfBytes } from "../host.js";
@@ -29,6 +29,17 @@ export const fileHost: Host = {
     // A spec written on Windows names the same file everywhere.
     const local = path.replaceAll("\\", sep);
     return isAbsolute(local) ? local : join(dirname(from), local);
+  },
+
+  leavesFolder(from, file) {
+    try {
+      const target = realpathSync(file);
+      // Download caches link a model and its weights into one store, so the link's target counts too.
+      const folders = [realpathSync(dirname(from)), dirname(realpathSync(from))];
+      return !folders.some((folder) => target.startsWith(join(folder, sep)));
+    } catch (error) {
+      throw fileError("read", file, error);
+    }
   },
 
   open(file) {

@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { LimitError } from "../../compiler/errors.js";
@@ -9,6 +10,7 @@ import { restrictToBox } from "../../compiler/ir/builder.js";
 import { evaluateProgram } from "../../compiler/ir/evaluate.js";
 import { buildTreeSync } from "../../compiler/lower/lower.js";
 import { evaluateStore } from "../../compiler/tree/store.js";
+import { scratch } from "../support/command.js";
 import {
   errorOf,
   expectClose,
@@ -104,6 +106,14 @@ describe("weights in another file", () => {
 
   test("are named when they are missing", () => {
     expect(errorOf(() => loadWith({})).message).toMatch(/cannot read torch_mlp_dynamo\.onnx\.data/);
+  });
+
+  test("are refused behind a link that leaves the model's folder", () => {
+    const folder = scratch({ [name]: fixtureBytes(`onnx/${name}`) });
+    symlinkSync(resolve(fixture(`onnx/${name}.data`)), join(folder, `${name}.data`));
+    expect(errorOf(() => load(join(folder, name))).message).toMatch(/out of the model's folder/);
+    symlinkSync(resolve(fixture(`onnx/${name}`)), join(folder, "linked.onnx"));
+    expect(load(join(folder, "linked.onnx")).kind).toBe("function");
   });
 
   test("are refused when they are cut short", () => {
