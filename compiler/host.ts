@@ -3,6 +3,8 @@ export interface ByteSource {
   readonly size: number;
   /** Up to `length` bytes from `offset`; fewer only at the end of the file. */
   read(offset: number, length: number): Uint8Array;
+  /** Where there are links: the real folders, each ending in a separator, of the file's name and of its content. */
+  folders?(): { named: string; stored: string };
 }
 
 /** All that the compiler knows of files. The core does no input or output of its own. */
@@ -11,8 +13,6 @@ export interface Host {
   resolve(from: string, path: string): string;
   /** Throws a `PwlError` that names the file and the cause if it cannot be read. */
   open(file: string): ByteSource;
-  /** Whether links lead `file` out of the folder of `from`. A host with no links leaves this out. */
-  leavesFolder?(from: string, file: string): boolean;
 }
 
 export function sourceOfBytes(bytes: Uint8Array): ByteSource {

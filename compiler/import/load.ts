@@ -51,7 +51,7 @@ export function loadFile(host: Host, file: string, key?: string): Loaded {
     switch (formatOf(file, source.read(0, HEAD_LENGTH))) {
       case "onnx":
         checkLimit(source.size, MAX_MODEL_BYTES, "bytes in the model");
-        return readOnnx(source.read(0, source.size), siblingsOf(host, file), key);
+        return readOnnx(source.read(0, source.size), siblingsOf(host, file, opened), key);
       case "npz":
         return readArchive(source, key);
       case "safetensors":
@@ -101,11 +101,13 @@ function refuseKey(key: string | undefined, reason: string): void {
 }
 
 /** Many tensors share one file of weights, so each is opened once. */
-function siblingsOf(host: Host, file: string): OpenSibling {
+function siblingsOf(host: Host, file: string, model: ByteSource): OpenSibling {
   const open = (sibling: string): ByteSource => {
-    if (host.leavesFolder?.(file, sibling))
-      throw invalid("a link leads its weights out of the model's folder");
-    return host.open(sibling);
+    const source = host.open(sibling);
+    const [home, stored] = [model.folders?.(), source.folders?.().stored];
+    // Download caches link a model and its weights into one store, so the model's target counts too.
+    if (!home || !stored || stored.startsWith(home.named) || stored.startsWith(home.stored)) return source;
+    throw invalid("a link leads its weights out of the model's folder");
   };
   const opened = new Map<string, ByteSource>();
   return (path) => {

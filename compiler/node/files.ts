@@ -31,27 +31,25 @@ export const fileHost: Host = {
     return isAbsolute(local) ? local : join(dirname(from), local);
   },
 
-  leavesFolder(from, file) {
-    try {
-      const target = realpathSync(file);
-      // Download caches link a model and its weights into one store, so the link's target counts too.
-      const folders = [realpathSync(dirname(from)), dirname(realpathSync(from))];
-      return !folders.some((folder) => target.startsWith(join(folder, sep)));
-    } catch (error) {
-      throw fileError("read", file, error);
-    }
-  },
-
   open(file) {
     try {
       const stats = statSync(file);
-      if (stats.isFile() && stats.size > STREAMED_SIZE) return streamedSource(file, stats.size);
-      return sourceOfBytes(readFileSync(file));
+      const isLarge = stats.isFile() && stats.size > STREAMED_SIZE;
+      const source = isLarge ? streamedSource(file, stats.size) : sourceOfBytes(readFileSync(file));
+      return { ...source, folders: () => realFolders(file) };
     } catch (error) {
       throw fileError("read", file, error);
     }
   },
 };
+
+function realFolders(file: string): { named: string; stored: string } {
+  try {
+    return { named: join(realpathSync(dirname(file)), sep), stored: join(dirname(realpathSync(file)), sep) };
+  } catch (error) {
+    throw fileError("read", file, error);
+  }
+}
 
 /** Opens the file for each read, so that callers have nothing to close. Read in large pieces. */
 function streamedSource(file: string, size: number): ByteSource {

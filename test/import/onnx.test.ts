@@ -10,7 +10,7 @@ import { restrictToBox } from "../../compiler/ir/builder.js";
 import { evaluateProgram } from "../../compiler/ir/evaluate.js";
 import { buildTreeSync } from "../../compiler/lower/lower.js";
 import { evaluateStore } from "../../compiler/tree/store.js";
-import { scratch } from "../support/command.js";
+import { pwl, scratch } from "../support/command.js";
 import {
   errorOf,
   expectClose,
@@ -109,9 +109,10 @@ describe("weights in another file", () => {
   });
 
   test("are refused behind a link that leaves the model's folder", () => {
-    const folder = scratch({ [name]: fixtureBytes(`onnx/${name}`) });
+    const folder = scratch({ [name]: fixtureBytes(`onnx/${name}`), "f.pwl": `let f = load("${name}")` });
     symlinkSync(resolve(fixture(`onnx/${name}.data`)), join(folder, `${name}.data`));
     expect(errorOf(() => load(join(folder, name))).message).toMatch(/out of the model's folder/);
+    expect(pwl(["check", join(folder, "f.pwl")]).status).toBe(1);
     symlinkSync(resolve(fixture(`onnx/${name}`)), join(folder, "linked.onnx"));
     expect(load(join(folder, "linked.onnx")).kind).toBe("function");
   });
