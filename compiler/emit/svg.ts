@@ -32,7 +32,7 @@ const PICTURE: DotStyle = {
   gap: 'shape=plaintext, style="", fontsize=10, fontcolor="#666666", height=0.2, margin=0.02',
   terms: 5,
   outputs: 5,
-  lineLength: 64,
+  lineLength: 72,
   edgePadding: " ",
 };
 
@@ -86,12 +86,16 @@ function domainBox(store: TreeStore, domain: number[], { inputs }: TreeNames): s
 
 function chooseDepth(store: TreeStore, outline: Outline, asked?: number): number {
   const sizes = sizesByDepth(store, outline);
-  if (asked === undefined)
-    return outline.order.length <= WHOLE_NODES ? Infinity : deepestWithin(sizes, CUT_NODES);
+  const depth =
+    asked ?? (outline.order.length <= WHOLE_NODES ? Infinity : Math.max(1, deepestWithin(sizes, CUT_NODES)));
   const deepest = Math.min(deepestWithin(sizes, MOST_NODES), MOST_LEVELS);
-  if (Math.min(asked, sizes.length - 1) <= deepest) return asked;
-  const message = `a picture holds at most ${MOST_NODES} nodes and ${MOST_LEVELS} levels, so this tree cannot be drawn to depth ${asked}`;
-  throw new LimitError("picture-too-large", message, `use a depth up to ${deepest}, or write DOT`);
+  if (Math.min(depth, sizes.length - 1) <= deepest) return depth;
+  const message = `a picture holds at most ${MOST_NODES} nodes and ${MOST_LEVELS} levels, so this tree cannot be drawn to depth ${depth}`;
+  throw new LimitError(
+    "picture-too-large",
+    message,
+    deepest > 0 ? `use a depth up to ${deepest}, or write DOT` : "write DOT",
+  );
 }
 
 /** Entry `d` is the number of nodes in a picture of depth `d`. */
@@ -106,8 +110,5 @@ function sizesByDepth(store: TreeStore, { order, level }: Outline): number[] {
 }
 
 function deepestWithin(sizes: number[], nodes: number): number {
-  return Math.max(
-    1,
-    sizes.findLastIndex((size) => size <= nodes),
-  );
+  return sizes.findLastIndex((size) => size <= nodes);
 }

@@ -1,4 +1,4 @@
-import { PwlError } from "../errors.js";
+import { LimitError, PwlError } from "../errors.js";
 import { restrictToBox } from "../ir/builder.js";
 import { leadingBox } from "../ir/domain.js";
 import type { Program } from "../ir/program.js";
@@ -60,13 +60,19 @@ export async function computePlot(
 /** Compiles any number of programs within one timeout. */
 function compilerWithin(limits: Limits, machine: Machine): (program: Program) => Promise<TreeStore> {
   const started = performance.now();
-  return (program) => {
+  return async (program) => {
     const timeout = limits.timeout && limits.timeout - (performance.now() - started) / 1000;
-    return buildTree(
-      program,
-      { ...limits, timeout, maxRegions: limits.maxRegions ?? DEFAULT_REGIONS },
-      machine,
-    );
+    try {
+      return await buildTree(
+        program,
+        { ...limits, timeout, maxRegions: limits.maxRegions ?? DEFAULT_REGIONS },
+        machine,
+      );
+    } catch (error) {
+      if (!(error instanceof LimitError)) throw error;
+      const limit = error.code === "timeout" ? "--timeout" : "--max-regions";
+      throw new LimitError(error.code, error.message, `plot a smaller --window, or raise ${limit}`);
+    }
   };
 }
 

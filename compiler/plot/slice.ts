@@ -24,7 +24,7 @@ export interface SliceOptions {
 }
 
 /** Past this, the products that place a point on the page could overflow. */
-const LARGEST_COORDINATE = 1e150;
+const LARGEST_COORDINATE = 1e290;
 
 function refuse(message: string, hint?: string): never {
   throw new PwlError("bad-slice", message, hint);
@@ -81,8 +81,8 @@ export function choosePoint(
         `give one for every input, or one for each of the ${others.length} that are not axes`,
       );
     }
-    for (const [k, input] of (values.length === all.length ? all : others).entries())
-      point[input] = values[k];
+    for (const [k, input] of others.entries())
+      point[input] = values[values.length === all.length ? input : k];
   } else {
     for (const [name, value] of Object.entries(at)) {
       const input = indexOfInput(name, program.inDim, inputs);
@@ -113,7 +113,7 @@ export function checkWindow(window: NonNullable<SliceOptions["window"]>, axes: n
     if (Math.max(-lo, hi) > LARGEST_COORDINATE || hi - lo < 1 / LARGEST_COORDINATE) {
       refuse(
         `a window from ${lo} to ${hi} cannot be drawn`,
-        "give one within ±1e150, and at least 1e-150 wide",
+        "give one within ±1e290, and at least 1e-290 wide",
       );
     }
     return [lo, hi];

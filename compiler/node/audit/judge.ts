@@ -11,12 +11,10 @@ import {
   terminalAt,
 } from "../../tree/store.js";
 import { dot, slack } from "./cells.js";
-import { termSizes } from "./term-sizes.js";
+import { BOUNDARY_TOLERANCE, roundingAt } from "./rounding.js";
 
 /** Values may differ by this much, relative to the terms that were summed: a few thousand roundings. */
 const VALUE_TOLERANCE = 1e-12;
-/** Rounding may put a point on either side of a row if it is this near, relative to the row's terms. */
-const BOUNDARY_TOLERANCE = 1e-11;
 /** A point that lies on very many boundaries is not followed down all of them. */
 const MOST_DOUBTFUL_NODES = 10_000;
 
@@ -40,9 +38,9 @@ export class Judge {
     if (expected && !expected.every(Number.isFinite)) return "boundary";
     const reached = terminalAt(this.tree, x);
     if (this.agrees(reached, x, expected)) return "same";
-    const sizes = termSizes(this.source, x);
+    const { sizes, hasCloseCall } = roundingAt(this.source, x);
     if (this.agrees(reached, x, expected, sizes)) return "same";
-    return this.neighbours(x).some((node) => this.agrees(node, x, expected, sizes))
+    return this.neighbours(x, hasCloseCall).some((node) => this.agrees(node, x, expected, sizes))
       ? "boundary"
       : "different";
   }
@@ -56,7 +54,7 @@ export class Judge {
   }
 
   /** The terminals and gaps that `x` would reach if each close call went either way. */
-  private neighbours(x: readonly number[]): number[] {
+  private neighbours(x: readonly number[], sourceHasCloseCall: boolean): number[] {
     const { tree } = this;
     const sourceIsExact = this.slots.every(isShort);
     const reached: number[] = [];
@@ -72,7 +70,7 @@ export class Judge {
       }
       let labels = [labelAt(tree, node, x)];
       for (const [bit, row] of splitRows(rowsOf(tree, node), x.length).entries()) {
-        if (sourceIsExact && row.every(isShort)) continue;
+        if ((sourceIsExact && row.every(isShort)) || (!sourceHasCloseCall && isPlainBound(row))) continue;
         if (Math.abs(slack(row, x)) > BOUNDARY_TOLERANCE * sizeOfTerms(row, x)) continue;
         labels = labels.flatMap((label) => [label, label ^ (1 << bit)]);
       }
@@ -85,6 +83,12 @@ export class Judge {
 /** Products of numbers with so few digits are not rounded, so a boundary between them has no excuse. */
 function isShort(value: number): boolean {
   return Math.fround(value) === value;
+}
+
+/** `x <= c` or `x >= c`, which is decided with no arithmetic. */
+function isPlainBound(row: Float64Array): boolean {
+  const used = row.subarray(0, -1).filter((a) => a !== 0);
+  return used.length === 1 && Math.abs(used[0]) === 1;
 }
 
 function sizeOfTerms(row: Float64Array, x: readonly number[]): number {

@@ -17,6 +17,8 @@ const FOOTING = 0.06;
 const STEP_OVER = 1e-7;
 /** A drop of less than this share of the height needs no wall. */
 const LEVEL = 1e-4;
+/** A wall turned less than this towards the viewer has no width on the page. */
+const EDGE_ON = 1e-6;
 
 /** The function as a lit solid. Regions are flat faces, and a jump is a grey wall. */
 export function drawSurface(map: RegionMap, figure: Figure, camera: Camera): string {
@@ -98,7 +100,7 @@ class Solid {
     const [du, dv] = [0, 1].map((axis) => (to[axis] - from[axis]) / this.sizes[axis]);
     const length = Math.hypot(du, dv);
     const outward: Point = [dv / length, -du / length];
-    const facesViewer = outward[0] * this.camera.toViewer[0] + outward[1] * this.camera.toViewer[1] > 0;
+    const facesViewer = outward[0] * this.camera.toViewer[0] + outward[1] * this.camera.toViewer[1] > EDGE_ON;
     if (!facesViewer || !this.dropsAway(node, from, to, outward, Math.ceil((length * SIDE) / 2))) return [];
     const top = [from, to].map((end) => this.project(end, valueAt(this.map.tree, node, end)));
     const foot = [to, from].map((end) => this.project(end, this.heights[0]));

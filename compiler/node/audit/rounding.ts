@@ -2,19 +2,31 @@ import { evaluateProgram } from "../../ir/evaluate.js";
 import type { Program, Step } from "../../ir/program.js";
 import { NO_NODE, rowsOf, terminalAt } from "../../tree/store.js";
 
-/**
- * For each output of the source at `x`, the size of the terms that went into it, which its rounding error is
- * in proportion to. An output of 0 may be the difference of two millions. Errors add as independent ones do.
- */
-export function termSizes(program: Program, x: readonly number[]): Float64Array | undefined {
+/** Rounding may put a point on either side of a boundary if it is this near, relative to the terms summed. */
+export const BOUNDARY_TOLERANCE = 1e-11;
+
+/** How rounding bears on the source at one point. */
+export interface Rounding {
+  /**
+   * For each output, the size of the terms that went into it, which its error is in proportion to. An output
+   * of 0 may be the difference of two millions. Absent where the source is undefined.
+   */
+  sizes?: Float64Array;
+  /** Whether rounding could have decided one of its choices. */
+  hasCloseCall: boolean;
+}
+
+export function roundingAt(program: Program, x: readonly number[]): Rounding {
   const values = new Float64Array(program.slotCount);
   const passed = new Set<number>();
   evaluateProgram(program, x, values, (step, passes) => passes && passed.add(step));
   const sizes = values.map(Math.abs);
+  let hasCloseCall = false;
   for (let at = 0; ; ) {
     const step = program.steps[at];
-    if (step.op === "undefined") return undefined;
-    if (step.op === "return") return sizes.slice(step.from.start, step.from.start + step.from.width);
+    if (step.op === "undefined") return { hasCloseCall };
+    if (step.op === "return") return { sizes: sizes.subarray(step.from.start), hasCloseCall };
+    hasCloseCall ||= isCloseCall(step, program.inDim, sizes, values);
     if (step.op === "test") at = passed.has(at) ? step.pass : step.fail;
     else if (step.op === "jump") at = step.target;
     else {
@@ -26,6 +38,17 @@ export function termSizes(program: Program, x: readonly number[]): Float64Array 
   }
 }
 
+/** Steps whose choices are not followed here always count as close. */
+function isCloseCall(step: Step, inDim: number, sizes: Float64Array, values: Float64Array): boolean {
+  if (step.op !== "test") return step.op !== "dense" && step.op !== "sparse" && step.op !== "jump";
+  const { slots, weights, bound } = step;
+  if (slots.length === 1 && slots[0] < inDim && Math.abs(weights[0]) === 1) return false;
+  const excess = slots.reduce((sum, slot, k) => sum + weights[k] * values[slot], -bound);
+  const terms = slots.reduce((sum, slot, k) => sum + Math.abs(weights[k]) * sizes[slot], Math.abs(bound));
+  return Math.abs(excess) <= BOUNDARY_TOLERANCE * terms;
+}
+
+/** The errors of terms add as independent ones do. */
 function sizeOf(
   step: Extract<Step, { to: unknown }>,
   i: number,
