@@ -164,7 +164,7 @@ export abstract class AffTreeQueries {
     const target = values ?? new Float64Array(length);
     if (!(target instanceof Float64Array)) throw badArgument("the values must be a Float64Array");
     entriesOf(target, "the array of values", length);
-    evaluateBatch(store, overlap(flat, target) ? Float64Array.from(flat) : flat, target);
+    evaluateBatch(store, flat.buffer === target.buffer ? flat.slice() : flat, target);
     return target;
   }
 
@@ -238,7 +238,7 @@ function text(value: unknown, what: string): string {
   throw badArgument(`${what} must be a string, not ${describe(value)}`);
 }
 
-function flatPoints(points: MatrixLike, inDim: number): ArrayLike<number> {
+function flatPoints(points: MatrixLike, inDim: number): Float64Array | Float32Array {
   if (isMatrix(points) || (isList(points) && isList(points[0]))) {
     return concatRows(linesOf(points, "the points").map((line) => vectorOf(line, "each point", inDim)));
   }
@@ -250,9 +250,5 @@ function flatPoints(points: MatrixLike, inDim: number): ArrayLike<number> {
     if (!Number.isFinite(flat[at]))
       finite(flat[at], `component ${at % inDim} of point ${Math.floor(at / inDim)}`);
   }
-  return flat;
-}
-
-function overlap(points: ArrayLike<number>, values: Float64Array): boolean {
-  return ArrayBuffer.isView(points) && points.buffer === values.buffer;
+  return flat instanceof Float64Array || flat instanceof Float32Array ? flat : Float64Array.from(flat);
 }
