@@ -19,13 +19,16 @@ export function graftWithin(
   prunes: boolean,
 ): TreeStore {
   const { prune = prunes, ...limits } = optionsOf(given);
-  const result = createStore(store.inDim, (scion?.store ?? store).outDim);
-  const meter = new Meter(planJob(programOfTree(result)), true, limits);
+  const meter = meterFor(store.inDim, (scion?.store ?? store).outDim, limits);
   if (scion && !prune) {
     const [{ terminals }, copy] = [censusOf(store), censusOf(scion.store)];
     meter.checkCounts(terminals * copy.terminals, terminals * (copy.nodes - copy.terminals));
   }
   return graft(store, { scion, prune, check: (regions, gaps) => meter.check(regions, gaps) });
+}
+
+export function meterFor(inDim: number, outDim: number, limits: Limits = {}): Meter {
+  return new Meter(planJob(programOfTree(createStore(inDim, outDim))), true, limits);
 }
 
 function optionsOf(given: CombineOptions | boolean): CombineOptions {

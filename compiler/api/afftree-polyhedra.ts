@@ -41,7 +41,7 @@ export function* polyhedraOf(present: () => TreeEditor): Generator<Polyhedron, v
   for (let place = waiting.pop(); place; place = waiting.pop()) {
     const { index, depth } = place;
     if (!present().has(index)) continue;
-    yield polyhedronAt(place, nodeAt(present().store, index));
+    yield new Visit(place, nodeAt(present().store, index));
     if (!present().has(index)) continue;
     const { store } = present();
     const children = childList(store, index);
@@ -58,27 +58,46 @@ export function* polyhedraOf(present: () => TreeEditor): Generator<Polyhedron, v
   }
 }
 
-function polyhedronAt({ edge: last, ...place }: Place, node: AffNode): Polyhedron {
-  const { dim } = node.func;
-  const path = (): Edge[] => {
-    const edges: Edge[] = [];
-    for (let edge = last; edge; edge = edge.above) edges.push(edge);
-    return edges.reverse();
-  };
-  const fails = (edge: Edge, row: number): boolean => ((edge.label >> row) & 1) === 0;
-  const sideOf = (edge: Edge): Float64Array =>
-    concatRows(eachRow(edge.rows, dim).map((row, index) => (fails(edge, index) ? negated(row) : row)));
-  return {
-    ...place,
-    node,
-    get halfspaces() {
-      return path().map((edge) => Polytope.of({ dim, numbers: sideOf(edge) }));
-    },
-    get polytope() {
-      return Polytope.of({ dim, numbers: concatRows(path().map(sideOf)) });
-    },
-    get strict() {
-      return path().flatMap((edge) => eachRow(edge.rows, dim).map((_, row) => fails(edge, row)));
-    },
-  };
+class Visit implements Polyhedron {
+  readonly depth: number;
+  readonly index: number;
+  readonly remainingSiblings: number;
+  readonly #edge?: Edge;
+
+  constructor(
+    place: Place,
+    readonly node: AffNode,
+  ) {
+    this.depth = place.depth;
+    this.index = place.index;
+    this.remainingSiblings = place.remainingSiblings;
+    this.#edge = place.edge;
+  }
+
+  get halfspaces(): Polytope[] {
+    const { dim } = this.node.func;
+    return pathTo(this.#edge).map((edge) => Polytope.of({ dim, numbers: concatRows(sideOf(edge, dim)) }));
+  }
+
+  get polytope(): Polytope {
+    const { dim } = this.node.func;
+    return Polytope.of({ dim, numbers: concatRows(pathTo(this.#edge).flatMap((edge) => sideOf(edge, dim))) });
+  }
+
+  get strict(): boolean[] {
+    const { dim } = this.node.func;
+    return pathTo(this.#edge).flatMap((edge) => eachRow(edge.rows, dim).map((_, row) => fails(edge, row)));
+  }
+}
+
+function pathTo(last: Edge | undefined): Edge[] {
+  const edges: Edge[] = [];
+  for (let edge = last; edge; edge = edge.above) edges.push(edge);
+  return edges.reverse();
+}
+
+const fails = (edge: Edge, row: number): boolean => ((edge.label >> row) & 1) === 0;
+
+function sideOf(edge: Edge, dim: number): Float64Array[] {
+  return eachRow(edge.rows, dim).map((row, index) => (fails(edge, index) ? negated(row) : row));
 }

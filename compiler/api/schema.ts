@@ -1,8 +1,10 @@
 // Each function here is compiled from the built-in of the language, so the two cannot differ.
 
+import { LimitError } from "../errors.js";
 import { badArgument, dimension, finite, wholeNumber } from "../geometry/arguments.js";
 import { buildTreeSync } from "../lower/lower.js";
 import { AffTree } from "./afftree.js";
+import { meterFor } from "./afftree-graft.js";
 import { specOfSource } from "./source.js";
 import { subjectOfSpec } from "./subject.js";
 
@@ -19,7 +21,28 @@ function treeOfStage(name: string, dim: number, stage: string, preamble = ""): A
 }
 
 function whole(dim: number, { name, definition }: Activation): AffTree {
+  const pieces = treeOfStage(name, 1, "g", definition).numTerminals();
+  checkSize(dim, dim, pieces ** dim, "compose the partial schema for each row, with pruning");
   return treeOfStage(name, dim, "g", definition);
+}
+
+function argmax(dim: number): AffTree {
+  checkSize(
+    dim,
+    1,
+    2 ** (dim - 1),
+    "compile the whole function from source, so that only what inputs reach is built",
+  );
+  return treeOfStage("argmax", dim, "argmax");
+}
+
+/** The size is known beforehand, so a tree that is too large is refused at once. */
+function checkSize(inDim: number, outDim: number, regions: number, hint: string): void {
+  try {
+    meterFor(dimension(inDim), outDim).checkCounts(regions, 0);
+  } catch (error) {
+    throw error instanceof LimitError ? new LimitError(error.code, error.message, hint) : error;
+  }
 }
 
 function partial(dim: number, row: number, { name, definition }: Activation): AffTree {
@@ -80,7 +103,7 @@ export const schema = {
     partial(dim, row, threshold(at, value)),
 
   /** The first index of the greatest component. */
-  argmax: (dim: number): AffTree => treeOfStage("argmax", dim, "argmax"),
+  argmax,
 
   /** 1 if no component exceeds component `clazz`, else 0. */
   classCharacterization: (dim: number, clazz: number): AffTree =>

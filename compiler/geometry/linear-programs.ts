@@ -77,7 +77,7 @@ export function neededRows(dim: number, rows: readonly Float64Array[]): Float64A
   return withRegion(dim, (region) => {
     const inside = (others: readonly Float64Array[], judged: readonly Float64Array[]): Float64Array[] => {
       region.push();
-      restrictToAll(region, others);
+      for (const row of others) region.restrict(row, true);
       const kept = needed(judged);
       region.pop();
       return kept;

@@ -52,6 +52,11 @@ test.each([
   expect(refusal(misuse).code).toMatch(/bad-argument|not-finite/);
 });
 
+test("a tree that would be too large is refused", () => {
+  expect(refusal(() => schema.relu(50)).hint).toMatch(/partial/);
+  expect(refusal(() => schema.argmax(50)).code).toBe("too-many-regions");
+});
+
 test.for([
   ["iris_4-5-5-3.npz", 318],
   ["ecoli.npz", 313],
