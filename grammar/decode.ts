@@ -1,5 +1,8 @@
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be";
 
+/** Reads, or refuses, bytes that should be UTF-8 and are not. */
+type Fallback = (bytes: Uint8Array) => string;
+
 export interface DetectedEncoding {
   encoding: Encoding;
   /** The length of the byte-order mark in bytes; 0 if there is none. */
@@ -11,13 +14,16 @@ export interface DetectedEncoding {
  * mark. Bytes that are not UTF-8 are read as Windows-1252. Line breaks and spaces stay as they are,
  * so that offsets match an editor's; the language and JavaScript's `\s` read them all as white space.
  */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array, fallback: Fallback = decodeMixed): string {
   const { encoding, mark } = detectEncoding(bytes);
-  return decodeAs(encoding, bytes.subarray(mark));
+  return decodeAs(encoding, bytes.subarray(mark), fallback);
 }
 
 /** `decodeText` for bytes that come in pieces, which may end anywhere. */
-export function* decodeChunks(chunks: Iterable<Uint8Array>): Generator<string> {
+export function* decodeChunks(
+  chunks: Iterable<Uint8Array>,
+  fallback: Fallback = decodeMixed,
+): Generator<string> {
   let encoding: Encoding | undefined;
   let held: Uint8Array = new Uint8Array(0);
   for (const chunk of chunks) {
@@ -32,10 +38,10 @@ export function* decodeChunks(chunks: Iterable<Uint8Array>): Generator<string> {
       held = held.subarray(detected.mark);
     }
     const end = wholeCharacters(encoding, held);
-    yield decodeAs(encoding, held.subarray(0, end));
+    yield decodeAs(encoding, held.subarray(0, end), fallback);
     held = held.subarray(end);
   }
-  yield encoding ? decodeAs(encoding, held) : decodeText(held);
+  yield encoding ? decodeAs(encoding, held, fallback) : decodeText(held, fallback);
 }
 
 /** A length at which `bytes` can be cut without splitting a character. */
@@ -51,8 +57,8 @@ function wholeCharacters(encoding: Encoding, bytes: Uint8Array): number {
   return endsInHighSurrogate ? end - 2 : end;
 }
 
-function decodeAs(encoding: Encoding, body: Uint8Array): string {
-  if (encoding === "utf-8") return decodeUtf8(body) ?? decodeMixed(body);
+function decodeAs(encoding: Encoding, body: Uint8Array, fallback: Fallback): string {
+  if (encoding === "utf-8") return decodeUtf8(body) ?? fallback(body);
   if (encoding === "utf-32le" || encoding === "utf-32be") return decodeUtf32(body, encoding === "utf-32le");
   return new TextDecoder(encoding).decode(body);
 }

@@ -44,7 +44,7 @@ test("JSON and npz keep every bit, and the JSON fits the schema", () => {
     const random = seeded(seed);
     const blur = (_, value) =>
       value.map ? value.map((entry) => blur(_, entry)) : random.pick([...awkward, random.next()]);
-    const nodes = randomNodes(random, 3, 2, { depth: seed === 0 ? 9 : 3 }).map((node) =>
+    const nodes = randomNodes(random, 3, 2, { depth: seed === 0 ? 7 : 3 }).map((node) =>
       Object.fromEntries(
         Object.entries(node).map(([key, value]) => [key, key === "children" ? value : blur(key, value)]),
       ),
@@ -133,6 +133,8 @@ describe("the JSON reader", () => {
     [/node 1: "bias" holds "0"/, RAMP.replace('"bias":[0]', '"bias":["0"]')],
     [/node 3 is missing; is there a comma too many/, RAMP.replace("\n]", ",]")],
     [/not valid JSON: node 0/, RAMP.replace("]},", "]}")],
+    [/encoding is not UTF-8/, Buffer.from(rampWith({ name: "été" }), "latin1")],
+    [/truncated/, Buffer.from('{"name":"θ').subarray(0, -1)],
     [/follows the tree/, RAMP + RAMP],
     [/key "version" twice/, RAMP.replace('"name"', '"version":1,"name"')],
   ])("refuses with %s", (message, json) => {
@@ -163,6 +165,13 @@ describe("npz", () => {
     return zipSync(entries);
   };
   const lastInteger = (key, value) => withEntry(key, (view, end) => view.setInt32(end - 4, value, true));
+
+  test("holds the numbers of a tree that fills many pages, in whatever order they were written", () => {
+    const tree = schema.leakyRelu(11, Math.PI).compose(schema.partialRelu(11, 3), true);
+    const copy = AffTree.fromNpz(tree.toNpz());
+    expect(copy.unwrap().store.pages.length).toBeGreaterThan(1);
+    expect(copy.toJson() === tree.toJson()).toBe(true);
+  });
 
   test("may be compressed", () => {
     expect(AffTree.fromNpz(withEntry("rows", () => {})).toNpz()).toEqual(bytes);

@@ -16,9 +16,18 @@ type Fields = Map<string, unknown>;
 
 export const startsLikeJson = (head: Uint8Array): boolean => /^\s*\{/.test(decodeText(head));
 
-/** A JSON tree in any encoding. */
+/** A JSON tree in any Unicode encoding. */
 export function readJsonTree(chunks: Iterable<Uint8Array>): NamedTree {
-  return parseJsonTree(decodeChunks(shortened(chunks)));
+  return parseJsonTree(decodeChunks(shortened(chunks), refuseCodePage));
+}
+
+/** Nothing says which code page it is. A file that is only cut inside a letter goes on, to be called truncated. */
+function refuseCodePage(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes, { stream: true });
+  } catch {
+    throw invalid("its encoding is not UTF-8, so its names cannot be read", "save it as UTF-8");
+  }
 }
 
 function* shortened(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
