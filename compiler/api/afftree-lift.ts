@@ -1,10 +1,9 @@
 import { type AffFunc, funcOf } from "../geometry/aff-func.js";
 import { counted, dimensionMismatch } from "../geometry/arguments.js";
-import type { Content } from "../tree/editor.js";
+import type { Content, TreeEditor } from "../tree/editor.js";
 import { isTerminal, NO_NODE, type TreeStore } from "../tree/store.js";
 import { childList } from "../tree/traverse.js";
 import { decisionRows, funcAt } from "./afftree-nodes.js";
-import type { AffTreeQueries } from "./afftree-queries.js";
 
 /** Makes the copy of a node from its own function, and that of the terminal below which the copy hangs. */
 export type LiftCallback = (node: AffFunc, terminal: AffFunc) => AffFunc;
@@ -18,7 +17,7 @@ export interface Lift {
 }
 
 /** Puts a copy of `lift.source` in the place of the terminal `target`. Its root takes that index. */
-export function liftAt({ editor }: AffTreeQueries, target: number, lift: Lift): void {
+export function liftAt(editor: TreeEditor, target: number, lift: Lift): void {
   const { source } = lift;
   if (source.root === NO_NODE) {
     editor.remove(target);

@@ -112,7 +112,7 @@ export class AffTree extends AffTreeEdits {
 
   /** From the text of a JSON tree file, its bytes, or the object that `JSON.parse` makes of it. */
   static fromJson(json: string | Uint8Array | ArrayBuffer | TreeJson): AffTree {
-    if (json instanceof Uint8Array || json instanceof ArrayBuffer)
+    if (ArrayBuffer.isView(json) || json instanceof ArrayBuffer)
       return read(() => readJsonTree([bytesOf(json)]));
     return read(() => parseJsonTree([typeof json === "string" ? json : (JSON.stringify(json) ?? "")]));
   }
@@ -189,7 +189,7 @@ export class AffTree extends AffTreeEdits {
     const targets = new Set(Array.from(terminals ?? [], (node) => draft.indexOfKind(node, "terminal")));
     const keeps = (parent: number, node: number): boolean => isFeasible(draft, parent, node);
     for (const target of targets)
-      liftAt(draft, target, { source, decision: decisionFunc, terminal: terminalFunc, keeps });
+      liftAt(draft.editor, target, { source, decision: decisionFunc, terminal: terminalFunc, keeps });
     return rhs.become(draft.editor.settled());
   }
 
@@ -294,7 +294,7 @@ function read(reader: () => NamedTree): AffTree {
 }
 
 function bytesOf(bytes: Uint8Array | ArrayBuffer): Uint8Array {
-  if (bytes instanceof Uint8Array) return bytes;
+  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   if (bytes instanceof ArrayBuffer) return new Uint8Array(bytes);
   throw badArgument(`expected bytes, not ${describe(bytes)}`);
 }

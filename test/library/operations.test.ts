@@ -162,6 +162,16 @@ describe("on random trees with gaps and decisions of several rows", () => {
   });
 });
 
+test("a batch of many blocks has the bits of single evaluation", () => {
+  const random = seeded(1);
+  const matrix = (rows, columns) => times(rows, () => times(columns, () => random.between(-1, 1)));
+  const tree = AffTree.fromAff(aff(matrix(6, 200))).compose(schema.relu(6));
+  const points = Float32Array.from({ length: 200 * 6001 }, () => random.between(-1, 1));
+  const single = times(6001, (i) => tree.evaluate(points.subarray(200 * i, 200 * (i + 1)))).flat();
+  expect(tree.evaluateBatch(points).findIndex((value, at) => !Object.is(value, single[at]))).toBe(-1);
+  expect(tree.evaluateBatch([])).toHaveLength(0);
+});
+
 test("a batch may be written over its own points", () => {
   const numbers = Float64Array.from(times(2000, (i) => i));
   AffTree.fromAff(aff([[1], [2]])).evaluateBatch(numbers.subarray(0, 1000), numbers);
