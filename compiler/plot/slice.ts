@@ -102,6 +102,9 @@ export function choosePoint(
 }
 
 export function checkWindow(window: NonNullable<SliceOptions["window"]>, axes: number): Interval[] {
+  if (!window.every((range) => range.length === 2)) {
+    refuse("the window must be a list of [lo, hi] pairs", "for one range, write [[lo, hi]]");
+  }
   if (window.length !== 1 && window.length !== axes) {
     refuse(
       `the window has ${formatCount(window.length, "range")}, but the plot has ${axes === 1 ? "one axis" : "two axes"}`,

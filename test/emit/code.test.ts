@@ -74,7 +74,11 @@ test.for(Object.keys(CASES))("C gives the tree's own bits: %s", (name, context) 
       }`,
   });
   // These flags invite the compiler to fuse every product that it can.
-  const fusing = ["-O2", "-ffp-contract=fast", ...(process.arch === "x64" ? ["-march=native"] : [])];
+  const fusing = [
+    "-O2",
+    "-ffp-contract=fast",
+    ...(process.arch === "x64" ? ["-march=native", "-mtune=haswell"] : []),
+  ];
   runTool("gcc", ["-std=c99", ...STRICT_C, ...fusing, "main.c", "-o", "main"], { cwd });
   const bytes = runTool(join(cwd, "main"), [], {
     input: Float64Array.from(points.flat()),

@@ -185,6 +185,7 @@ describe("slices", () => {
     [{ at: { x: 1 } }, "x is an axis"],
     [{ at: [9] }, "z = 9, but its domain is −1 to 1"],
     [{ at: [Number.NaN] }, "not a finite number"],
+    [{ window: [0, 1] }, "a list of [lo, hi] pairs"],
     [{ window: [[2, 1]] }, "is empty"],
     [{ window: [[0, Infinity]] }, "cannot be drawn"],
     [{ show: 1 }, "there is no output 1"],

@@ -35,7 +35,6 @@ export function drawGraph(graph: Graph, figure: Figure): string {
   const outputs = Array.from({ length: tree.outDim }, (_, output) => output);
   const radius = breaks.length > 60 ? 2 : 3.6;
   const parts = [
-    drawGrid(across, up, WIDTH, HEIGHT, figure.theme),
     ...breaks.flatMap((jump) => drawJump(jump, place)),
     ...outputs.map((output) => drawCurve(graph, output, place)),
     ...breaks.flatMap(({ x, output, limits }) =>
@@ -46,8 +45,12 @@ export function drawGraph(graph: Graph, figure: Figure): string {
     ),
   ];
   if (segments.length === 0) parts.push(drawNothing(WIDTH / 2, HEIGHT / 2));
-  const blocks: Block[] = [drawAxes(across, up, WIDTH, HEIGHT, figure.theme)];
-  blocks.unshift({ parts, left: 0, top: 0, right: WIDTH, bottom: HEIGHT });
+  const area = { left: 0, top: 0, right: WIDTH, bottom: HEIGHT };
+  const blocks: Block[] = [
+    { parts: [drawGrid(across, up, WIDTH, HEIGHT, figure.theme)], ...area },
+    drawAxes(across, up, WIDTH, HEIGHT, figure.theme),
+    { parts, ...area },
+  ];
   if (outputs.length > 1) blocks.push(drawLegend(legendEntries(outputs, figure), [WIDTH + 16, 0]));
   return figure.finish(WIDTH, blocks);
 }
