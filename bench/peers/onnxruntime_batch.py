@@ -25,7 +25,11 @@ def open_batched(path: str) -> tuple[onnxruntime.InferenceSession, str, list[int
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     session = onnxruntime.InferenceSession(model.SerializeToString(), options)
-    return session, given.name, [axis.dim_value for axis in given.type.tensor_type.shape.dim[1:]]
+    return (
+        session,
+        given.name,
+        [axis.dim_value for axis in given.type.tensor_type.shape.dim[1:]],
+    )
 
 
 def main() -> None:
@@ -34,7 +38,10 @@ def main() -> None:
     best = float("inf")
     for size in BATCH_SIZES * ROUNDS:
         start = time.process_time()
-        parts = [session.run(None, {name: points[at : at + size]})[0] for at in range(0, len(points), size)]
+        parts = [
+            session.run(None, {name: points[at : at + size]})[0]
+            for at in range(0, len(points), size)
+        ]
         best = min(best, time.process_time() - start)
     difference = np.abs(np.concatenate(parts).ravel() - np.fromfile(sys.argv[3])).max()
     print(json.dumps({"seconds": best, "difference": float(difference)}))
