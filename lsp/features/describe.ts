@@ -20,7 +20,7 @@ export function describeValue(head: string, { shape, value, summary }: Descripti
   return markdown([
     fenced("pwl", valued),
     doc,
-    summary?.length ? fenced("text", layersOf(summary)) : undefined,
+    summary?.length ? `Layers:\n${fenced("text", layersOf(summary))}` : undefined,
   ]);
 }
 

@@ -14,7 +14,7 @@ export function hover(analysis: Analysis, offset: number): Hover | undefined {
   if (occurrence?.builtin) {
     // On the `load` of `load("net.onnx")`, the model matters more than the built-in.
     const call = expression?.start === occurrence.start && expression.summary ? described : undefined;
-    const contents = markdown([call?.value, describeBuiltin(occurrence.builtin).value]);
+    const contents = markdown([call && `${call.value}\n\n---`, describeBuiltin(occurrence.builtin).value]);
     return { range: analysis.rangeOf(occurrence), contents };
   }
   const lexeme = lexemeAt(analysis, offset);

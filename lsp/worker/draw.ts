@@ -11,8 +11,6 @@ import type { Drawing, Interval, Plot, View } from "../protocol.js";
 import { withinBudget } from "./count.js";
 import type { Desk, Subject } from "./desk.js";
 
-/** More shapes than this make a web page slow. */
-const MOST_DRAWN_REGIONS = 20_000;
 const THEME = { background: "var(--plot-background)", ink: "var(--plot-ink)", grid: "var(--plot-grid)" };
 
 export async function draw(
@@ -26,9 +24,9 @@ export async function draw(
   const inputs = subject.inputs.map((input, j) => ({ name: input, lo: finite(lo[j]), hi: finite(hi[j]) }));
   const slice = fitView(subject, inputs, view);
   const nearOrigin = slice.axes.map((axis) => unitWindow(inputs[axis]));
-  const limited = { ...budget, maxRegions: Math.min(budget.maxRegions, MOST_DRAWN_REGIONS) };
+
   const attempt = (window?: Interval[]) =>
-    withinBudget(limited, signal, (limits: Limits) =>
+    withinBudget(budget, signal, (limits: Limits) =>
       computePlot(program, subject.inputs, { ...slice, window }, limits),
     );
 
@@ -42,7 +40,7 @@ export async function draw(
     return {
       ...common,
       window: slice.window ?? nearOrigin,
-      refusal: `this slice is too large to draw: ${outcome.stopped.text}`,
+      refusal: `This slice is past the budget: ${outcome.stopped.text}`,
     };
   const { done } = outcome;
   return { ...common, window: done.slice.window, show: done.shown, plot: plotOf(done, subject) };

@@ -9,7 +9,8 @@ import { exactly, withinBudget } from "./count.js";
 import type { Desk } from "./desk.js";
 import { ShownTree } from "./shown-tree.js";
 
-const NODES_IN_A_PART = 16;
+const NODES_AT_FIRST = 48;
+const NODES_ON_UNFOLDING = 8;
 /** The numbers in a preview's tree: 256 MB. It matters only where there are many inputs and outputs. */
 const MOST_NUMBERS = 2 ** 25;
 
@@ -20,7 +21,12 @@ export async function treePart(
 ): Promise<TreePart> {
   const { tree, ...about } = await treeOf(desk, scene, signal);
   const top = node ?? tree?.store.root ?? NO_NODE;
-  return { ...about, nodes: tree?.has(top) ? tree.levelsFrom(top, NODES_IN_A_PART) : [] };
+  return {
+    ...about,
+    nodes: tree?.has(top)
+      ? tree.levelsFrom(top, node === undefined ? NODES_AT_FIRST : NODES_ON_UNFOLDING)
+      : [],
+  };
 }
 
 /** The function's tree if the budget allows, or else that of the plotted slice, or else none. */

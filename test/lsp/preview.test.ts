@@ -63,7 +63,7 @@ test("a large tree comes in parts, which add up to the whole", async () => {
   const tops = [undefined];
   for (const node of tops) {
     const { nodes } = await send("tree", { picture: picture.id, node });
-    expect(nodes.length).toBeLessThanOrEqual(16);
+    expect(nodes.length).toBeLessThan(50);
     for (const { id, kind, children } of nodes) {
       if (kind === "terminal") terminals.add(id);
       else if (!nodes.some((other) => other.id === children[0])) tops.push(id);

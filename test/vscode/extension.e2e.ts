@@ -157,7 +157,7 @@ test("a model has sliders, and a tree that pans, zooms, folds and loads on deman
   await expect.poll(() => count('input[type="range"]')).toBe(2);
   await settled();
   const before = await code.preview(".drawing").innerHTML();
-  await code.preview('input[type="range"]').first().fill("700");
+  await code.preview('input[type="range"]').first().fill("70");
   await expect.poll(() => code.preview(".drawing").innerHTML()).not.toBe(before);
   await settled();
   await code.screenshot("model");

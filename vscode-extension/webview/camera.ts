@@ -24,6 +24,12 @@ export class Camera {
     select(svg).call(this.behaviour).on("dblclick.zoom", null);
   }
 
+  /** How much content can be read at once, in its own units. */
+  get room(): [width: number, height: number] {
+    const { width, height } = this.svg.getBoundingClientRect();
+    return [(width - 2 * MARGIN) / READABLE, (height - 2 * MARGIN) / READABLE];
+  }
+
   zoomBy(factor: number): void {
     this.isHeld = true;
     this.behaviour.scaleBy(select(this.svg), factor);

@@ -31,6 +31,7 @@ export class FoldedTree {
   }
 
   fold(id: number): void {
+    this.opened.delete(id);
     this.closed.add(id);
   }
 

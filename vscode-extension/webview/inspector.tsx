@@ -50,7 +50,7 @@ function PointBox({ model, picture }: Props): JSX.Element {
         aria-label="Point"
         aria-invalid={complaint !== undefined}
         spellcheck={false}
-        placeholder={names.length > 4 ? `${names[0]}, …, ${names.at(-1)}` : names.join(", ")}
+        placeholder={names.length > 3 ? `${names[0]}, …, ${names.at(-1)}` : names.join(", ")}
         value={text}
         onInput={({ currentTarget }) => setText(currentTarget.value)}
         onKeyDown={({ key, currentTarget }) => key === "Enter" && submit(currentTarget.value)}

@@ -20,15 +20,9 @@ export function parsePoint(text: string, inputs: string[]): number[] | string {
   return `Give ${wanted}, not ${words.length}.`;
 }
 
-/** A power of ten that cuts a range into 100 to 1,000 steps. */
-export function stepOf([lo, hi]: Interval): number {
-  return Number(`1e${Math.floor(Math.log10(hi - lo)) - 2}`);
-}
-
-/** The shortest number near `share` of the way through a range. */
-export function valueAt(share: number, range: Interval): number {
-  const [lo, hi] = range;
-  const step = stepOf(range);
+/** A round number at `share` of the way through a range, to within one of at least `steps` steps. */
+export function valueAt(share: number, [lo, hi]: Interval, steps: number): number {
+  const step = 10 ** Math.floor(Math.log10((hi - lo) / steps));
   const rounded = Number((Math.round((lo + share * (hi - lo)) / step) * step).toPrecision(15));
   return share <= 0 ? lo : share >= 1 ? hi : Math.min(Math.max(rounded, lo), hi);
 }

@@ -5,6 +5,9 @@ import type { Model } from "./model.js";
 import { shareOf, valueAt } from "./numbers.js";
 import { ZoomButtons } from "./toolbar.js";
 
+/** A drawing of more characters has thousands of regions, and is too slow to repaint under the pointer. */
+const DENSE_LENGTH = 300_000;
+
 interface Props {
   model: Model;
   picture: Picture;
@@ -53,22 +56,21 @@ function Figure({ model, picture, plot }: Props & { plot: Plot }): JSX.Element {
     const node = (event.target as Element).getAttribute("data-node");
     const thin = node === null ? undefined : plot.thin[Number(node)];
     const isInside = shares.every((share) => share >= 0 && share <= 1);
-    const place = thin ?? picture.window.map((side, k) => valueAt(shares[k], side));
+    const place = thin ?? picture.window.map((side, k) => valueAt(shares[k], side, plot.width));
     const point = picture.at.map((fixed, input) => place[picture.axes.indexOf(input)] ?? fixed);
     model.choose(thin || isInside ? { point } : undefined);
   };
+  const viewBox = drawing.getAttribute("viewBox") ?? undefined;
   return (
-    // biome-ignore lint/a11y/useKeyWithClickEvents: the box for typing a point does the same
-    <svg
-      class="figure"
-      viewBox={drawing.getAttribute("viewBox") ?? undefined}
-      aria-label={`Plot of ${picture.name}`}
-      role="img"
-      onClick={pick}
-    >
-      <g ref={holder} class="drawing" />
-      <Choice model={model} picture={picture} plot={plot} />
-    </svg>
+    <>
+      {/* biome-ignore lint/a11y/useKeyWithClickEvents: the box for typing a point does the same */}
+      <svg class="figure" viewBox={viewBox} aria-label={`Plot of ${picture.name}`} role="img" onClick={pick}>
+        <g ref={holder} class={plot.svg.length > DENSE_LENGTH ? "drawing dense" : "drawing"} />
+      </svg>
+      <svg class="figure overlay" viewBox={viewBox} aria-hidden="true">
+        <Choice model={model} picture={picture} plot={plot} />
+      </svg>
+    </>
   );
 }
 

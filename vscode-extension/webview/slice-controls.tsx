@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { useRef } from "preact/hooks";
 import type { Interval, Picture, View } from "../../lsp/protocol.js";
 import type { Model } from "./model.js";
 import { parseNumber, shareOf, valueAt } from "./numbers.js";
@@ -6,7 +7,7 @@ import { parseNumber, shareOf, valueAt } from "./numbers.js";
 /** Inputs and outputs past this many get no control. A typed point still sets them all. */
 const MOST_LISTED = 1024;
 const NONE = "none";
-const SLIDER_STEPS = 1000;
+const SLIDER_STEPS = 100;
 
 interface Props {
   model: Model;
@@ -23,7 +24,8 @@ export function SliceControls({ model, picture }: Props): JSX.Element | null {
     const wanted = Object.assign([...axes], { [place]: Number(value) });
     // Choosing the other axis swaps the two, if there are two.
     if (wanted[0] === wanted[1]) wanted[1 - place] = axes[place] ?? (wanted[0] === 0 ? 1 : 0);
-    model.changeView({ axes: value === NONE ? [axes[0]] : wanted, window: undefined });
+    const at = model.point ?? model.view.at;
+    model.changeView({ axes: value === NONE ? [axes[0]] : wanted, at, window: undefined });
   };
   return (
     <section class="controls">
@@ -44,7 +46,9 @@ export function SliceControls({ model, picture }: Props): JSX.Element | null {
       <div class="sliders">
         {listed.map(
           ({ name }, input) =>
-            !axes.includes(input) && <Slider key={name} model={model} picture={picture} input={input} />,
+            !axes.includes(input) && (
+              <Slider key={`${picture.name} ${name}`} model={model} picture={picture} input={input} />
+            ),
         )}
       </div>
     </section>
@@ -89,7 +93,7 @@ function ShowPicker({ model, picture: { axes, outDim, show } }: Props): JSX.Elem
   return (
     <Picker
       label="Show"
-      value={show ?? NONE}
+      value={show ?? choices[0][0]}
       choices={choices}
       onPick={(value) => model.changeView({ show: shownBy(value) })}
     />
@@ -99,7 +103,14 @@ function ShowPicker({ model, picture: { axes, outDim, show } }: Props): JSX.Elem
 function Slider({ model, picture, input }: Props & { input: number }): JSX.Element {
   const { name, lo = -Infinity, hi = Infinity } = picture.inputs[input];
   const value = Math.min(Math.max(model.view.at?.[input] ?? picture.at[input], lo), hi);
-  const range = sliderRange(lo, hi, value, picture.window);
+  // The range only grows, or the thumb would slip away from the pointer.
+  const widest = useRef(0);
+  const start = Math.min(Math.max(0, lo), hi);
+  widest.current = Math.max(widest.current, reachOf(value - start, picture.window));
+  const range: Interval = [
+    Number.isFinite(lo) ? lo : start - widest.current,
+    Number.isFinite(hi) ? hi : start + widest.current,
+  ];
   const type = ({ currentTarget }: { currentTarget: HTMLInputElement }): void =>
     model.slide(input, parseNumber(currentTarget.value) ?? value);
   return (
@@ -111,10 +122,9 @@ function Slider({ model, picture, input }: Props & { input: number }): JSX.Eleme
         aria-valuetext={String(value)}
         disabled={lo >= hi}
         max={SLIDER_STEPS}
-        step={SLIDER_STEPS / 100}
         value={lo >= hi ? 0 : SLIDER_STEPS * shareOf(value, range)}
         onInput={({ currentTarget }) =>
-          model.slide(input, valueAt(currentTarget.valueAsNumber / SLIDER_STEPS, range))
+          model.slide(input, valueAt(currentTarget.valueAsNumber / SLIDER_STEPS, range, SLIDER_STEPS))
         }
       />
       <input
@@ -129,11 +139,9 @@ function Slider({ model, picture, input }: Props & { input: number }): JSX.Eleme
   );
 }
 
-/** An unbounded input gets a reach like that of the axes, or more to hold its value. */
-function sliderRange(lo: number, hi: number, value: number, window: Interval[]): Interval {
-  const start = Math.min(Math.max(0, lo), hi);
-  const needed = Math.max(Math.abs(value - start), ...window.map(([from, to]) => (to - from) / 2));
+/** An unbounded input gets a round reach like that of the axes, or more to hold its value. */
+function reachOf(value: number, window: Interval[]): number {
+  const needed = Math.max(Math.abs(value), ...window.map(([from, to]) => (to - from) / 2));
   const decade = 10 ** Math.floor(Math.log10(needed));
-  const reach = decade * ([1, 2, 5].find((times) => times * decade >= needed) ?? 10);
-  return [Number.isFinite(lo) ? lo : start - reach, Number.isFinite(hi) ? hi : start + reach];
+  return decade * ([1, 2, 5].find((times) => times * decade >= needed) ?? 10);
 }

@@ -8,10 +8,13 @@ export const PADDING = { x: 9, y: 4 };
 const LEVEL_GAP = 34;
 const SIBLING_GAP = 12;
 const BUTTON_HEIGHT = 22;
+const WIDEST_LINE = 200;
 
 /** A node's box, from the middle of its top edge. */
 export interface Placed {
   node: TreeNode;
+  /** Its text, wrapped. */
+  lines: string[];
   x: number;
   y: number;
   width: number;
@@ -32,13 +35,6 @@ export const foldedLabel = ({ regions }: TreeNode): string =>
 /** The open part of a tree, each node after its parent. */
 export function layOut(tree: FoldedTree): Placed[] {
   if (!tree.root) return [];
-  const boxOf = (node: TreeNode): Placed => ({
-    node,
-    x: 0,
-    y: 0,
-    width: Math.max(16, ...node.lines.map(textWidth)) + 2 * PADDING.x,
-    height: node.lines.length * LINE_HEIGHT + 2 * PADDING.y,
-  });
   const roomOf = ({ node, width }: Placed): number =>
     node.children.length > 0 && !tree.isOpen(node)
       ? Math.max(width, textWidth(foldedLabel(node)) + 8)
@@ -56,6 +52,35 @@ export function layOut(tree: FoldedTree): Placed[] {
     tops[depth + 1] = Math.max(tops[depth + 1] ?? 0, data.y + data.height + LEVEL_GAP);
   }
   return nodes.map(({ data }) => data);
+}
+
+function boxOf(node: TreeNode): Placed {
+  // Among several formulas, a wrapped line would pass for one more.
+  const lines = node.lines.length === 1 ? wrapped(node.lines[0]) : node.lines;
+  const width = Math.max(16, ...lines.map(textWidth)) + 2 * PADDING.x;
+  return { node, lines, x: 0, y: 0, width, height: lines.length * LINE_HEIGHT + 2 * PADDING.y };
+}
+
+/** Breaks a formula before a plus or a minus. */
+function wrapped(formula: string): string[] {
+  const lines: string[] = [];
+  for (const term of formula.split(/ (?=[+−] )/)) {
+    const longer = `${lines.at(-1)} ${term}`;
+    if (lines.length > 0 && textWidth(longer) <= WIDEST_LINE) lines[lines.length - 1] = longer;
+    else lines.push(term);
+  }
+  return lines;
+}
+
+/** Folds the lowest levels of a new tree until it fits in a space, but leaves one decision open. */
+export function foldToFit(tree: FoldedTree, width: number, height: number): void {
+  for (;;) {
+    const boxes = layOut(tree);
+    const { left, right, top, bottom } = boundsOf(boxes);
+    const lowest = boxes.filter(({ y }) => y === boxes[boxes.length - 1].y);
+    if ((right - left <= width && bottom - top <= height) || boxes.length - lowest.length < 3) return;
+    for (const { parent } of lowest) if (parent) tree.fold(parent.node.id);
+  }
 }
 
 export function boundsOf(boxes: Placed[]): Bounds {

@@ -1,9 +1,9 @@
 import type { JSX } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import { Camera } from "./camera.js";
 import type { Model } from "./model.js";
 import { ZoomButtons } from "./toolbar.js";
-import { boundsOf, layOut, type Placed } from "./tree-layout.js";
+import { boundsOf, foldToFit, layOut, type Placed } from "./tree-layout.js";
 import { Edge, NodeBox } from "./tree-parts.js";
 
 export function TreePane({ model, name }: { model: Model; name: string }): JSX.Element {
@@ -13,6 +13,7 @@ export function TreePane({ model, name }: { model: Model; name: string }): JSX.E
   const camera = useRef<Camera>(null);
   /** A node that is being folded or opened, which should stay under the pointer. */
   const anchor = useRef<{ box: Placed; wasOpen: boolean }>(null);
+  useMemo(() => tree && camera.current && foldToFit(tree, ...camera.current.room), [tree]);
   const boxes = tree ? layOut(tree) : [];
   const end = boxes.filter(({ node }) => tree?.isEnd(node.id));
 

@@ -47,7 +47,7 @@ export function NodeBox({
       <g class={`node ${node.kind} ${state}`} {...asButton(label, onChoose)}>
         <title>{label}</title>
         <rect x={-width / 2} width={width} height={height} rx={node.kind === "terminal" ? 12 : 3} />
-        {node.lines.map((line, row) => (
+        {box.lines.map((line, row) => (
           <text y={PADDING.y + (row + 0.5) * LINE_HEIGHT}>{line}</text>
         ))}
       </g>
