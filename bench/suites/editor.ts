@@ -39,7 +39,7 @@ export async function run(): Promise<void> {
         "Median against 50 ms",
       ],
       [
-        rowOf("Opening to diagnostics, once", [opening]),
+        ["Opening to diagnostics, once", formatSeconds(opening), "", "", ""],
         rowOf("Edit to diagnostics", edits),
         rowOf("Hover, idle", idleHovers),
         rowOf("Hover during a huge compile", busyHovers),

@@ -104,11 +104,11 @@ test("a crashed worker is replaced, whether it was busy or idle", async () => {
   expect((await editor.connection.sendRequest("pwl/tree", { picture: picture.id })).nodes).toHaveLength(3);
 });
 
-test("workers end with the server", async () => {
+test("workers end when the server shuts down", async () => {
   const editor = await editing(`${HUGE}fn f(x) = relu(x)\n`, {}, { maxRegions: 1e12, timeout: 1e6 });
   await expect.poll(() => lensTitles(editor), PATIENTLY).toContain("2 regions · Preview");
   expect(workerIds(editor).filter(isAlive)).toHaveLength(1);
-  await editor.stop();
+  await editor.connection.sendRequest("shutdown");
   await expect.poll(() => workerIds(editor).filter(isAlive), PATIENTLY).toEqual([]);
 });
 

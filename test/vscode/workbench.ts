@@ -23,7 +23,8 @@ const SETTINGS = {
   "workbench.layoutControl.enabled": false,
   "breadcrumbs.enabled": false,
   "editor.minimap.enabled": false,
-  "editor.fontSize": 13,
+  "editor.fontSize": 15,
+  "editor.lineHeight": 26,
   "editor.stickyScroll.enabled": false,
   "editor.acceptSuggestionOnCommitCharacter": false,
   "files.autoSave": "off",
@@ -137,10 +138,7 @@ export class Workbench {
 
   /** Selects the first match in the text editor, as the find box does. */
   async select(text) {
-    await this.page
-      .locator(".monaco-editor .view-lines")
-      .first()
-      .click({ position: { x: 2, y: 2 } });
+    await this.command("View: Focus First Editor Group");
     await this.page.keyboard.press("Control+Home");
     await this.page.keyboard.press("Control+f");
     await this.page.locator(".find-widget").getByRole("textbox", { name: "Find" }).fill(text);
