@@ -33,6 +33,7 @@ export function parse(text: string): ParseResult {
   return parseWith(shared, text);
 }
 
+/** @internal Keeps Chevrotain out of the published declarations. */
 export function parseWith(parser: DeclarationParser, text: string): ParseResult {
   const scanned = scan(text, { numberRuns: true });
   const comments = scanned.comments.map(commentOf);
