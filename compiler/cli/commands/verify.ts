@@ -1,9 +1,9 @@
 import { isModelFile } from "../../api/subject.js";
 import type { AssertionResult } from "../../api/verify.js";
 import { PwlError } from "../../errors.js";
-import { fileHost } from "../../node/files.js";
 import { searchMachine } from "../../node/search-crew.js";
 import { EXIT } from "../exit.js";
+import { commandHost } from "../input.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
 import { wantsColor, writeOutput } from "../output.js";
@@ -53,7 +53,7 @@ async function verifyAssertions(file: string, options: VerifyCommandOptions): Pr
     import("../../check/spec.js"),
     import("../../api/verify.js"),
   ]);
-  const spec = checkFile(file, { host: fileHost });
+  const spec = checkFile(file, { host: commandHost });
   const results = await withLimits(options, (limits, clearProgress) =>
     verifySpec(spec, { ...limits, name: options.name }, searchMachine(options.threads), (result) => {
       clearProgress();
@@ -79,7 +79,7 @@ async function verifyModel(
     import("../../api/verify-query.js"),
   ]);
   const { result, text, source } = await withLimits(options, (limits) =>
-    verifyQuery(fileHost, property, program, limits, searchMachine(options.threads)),
+    verifyQuery(commandHost, property, program, limits, searchMachine(options.threads)),
   );
   if (options.result !== "-") await show(result, property, [source], options);
   if (options.result !== undefined) await writeOutput([text], options.result);
