@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { buildKernels } from "./build-kernels.js";
 import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
+import { NOTICES_FILE, noticesOf } from "./notices.js";
 
 const COMMON: BuildOptions = { ...FOR_NODE, outdir: "dist", external: Object.keys(manifest.dependencies) };
 
@@ -31,7 +32,10 @@ const SERVER: BuildOptions = { entryPoints: SERVER_ENTRIES, chunkNames: "server-
 
 await buildKernels();
 rmSync("dist", { recursive: true, force: true });
-await Promise.all([LIBRARY, PROGRAMS, SERVER].map((options) => build({ ...COMMON, ...options })));
+const results = await Promise.all(
+  [LIBRARY, PROGRAMS, SERVER].map((options) => build({ ...COMMON, ...options, metafile: true })),
+);
+writeFileSync(`dist/${NOTICES_FILE}`, noticesOf(results.map(({ metafile }) => metafile)));
 chmodSync("dist/pwl.js", 0o755);
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
   stdio: "inherit",
