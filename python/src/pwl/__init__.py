@@ -1,0 +1,29 @@
+"""Piece-wise linear functions and ReLU networks as exact decision trees."""
+
+from ._compile import compile
+from ._errors import CommandNotFoundError, CompileError, Diagnostic, LimitError, PwlError, UnsupportedError
+from ._load import load
+from ._regions import Region
+from ._torch import from_torch
+from ._tree import AffTree
+from ._verify import Counterexample, Result, Results, verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AffTree",
+    "CommandNotFoundError",
+    "CompileError",
+    "Counterexample",
+    "Diagnostic",
+    "LimitError",
+    "PwlError",
+    "Region",
+    "Result",
+    "Results",
+    "UnsupportedError",
+    "compile",
+    "from_torch",
+    "load",
+    "verify",
+]

@@ -1,0 +1,59 @@
+import os
+import tempfile
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._command import as_source, failure, flags, run
+from ._errors import InvalidError
+from ._load import load
+from ._points import as_floats
+from ._store import Floats
+from ._tree import AffTree
+
+
+def compile(
+    source: str | os.PathLike[str],
+    *,
+    name: str | None = None,
+    box: ArrayLike | None = None,
+    reduce: bool = False,
+    threads: int | None = None,
+    max_regions: int | None = None,
+    timeout: float | None = None,
+) -> AffTree:
+    """Builds a function's tree with `pwl compile`.
+
+    Args:
+        source: Source text, or the path of a `.pwl` file, a model or a tree. Paths inside source text
+            are relative to the working directory.
+        name: The function to use, in place of the last one that the source declares.
+        box: Closed bounds `(lo, hi)` for each input, or one pair for all. The tree is undefined outside.
+        reduce: Also merge siblings that compute the same thing.
+        threads: By default, all cores.
+        max_regions: Raise `LimitError` after this many regions.
+        timeout: Raise `LimitError` after this many seconds.
+
+    Raises:
+        CompileError: The source has errors, which are in its `diagnostics`.
+    """
+    subject = as_source(source)
+    bounds = None if box is None else ",".join(f"{lo!r}:{hi!r}" for lo, hi in as_box(box).tolist())
+    options = flags(name=name, box=bounds, reduce=bool(reduce))
+    limits = flags(threads=threads, max_regions=max_regions, timeout=timeout)
+    with tempfile.TemporaryDirectory(prefix="pwl-") as folder:
+        out = os.path.join(folder, "tree.npz")
+        finished = run("compile", subject, [*options, *limits, "-o", out])
+        if finished.returncode != 0:
+            raise failure(subject, finished)
+        return load(out)
+
+
+def as_box(box: ArrayLike) -> Floats:
+    """A row `[lo, hi]` for each input, or one for all."""
+    bounds = np.atleast_2d(as_floats(box, "the box"))
+    if bounds.ndim != 2 or bounds.shape[1] != 2 or not len(bounds):
+        raise InvalidError(
+            f"the box has shape {np.shape(box)}; give a pair (lo, hi) for each input, or one pair for all"
+        )
+    return bounds

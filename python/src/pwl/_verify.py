@@ -1,0 +1,84 @@
+import json
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ._command import EXIT_COULD_NOT_RUN, as_source, failure, file_argument, flags, run
+from ._store import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Counterexample:
+    #: The values of the bound variables, in one flat array.
+    input: Floats
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on one assertion. It is true only if the assertion holds."""
+
+    name: str
+    verdict: Literal["holds", "violated", "unknown"]
+    seconds: float
+    counterexample: Counterexample | None = None
+    #: Why the verdict is `unknown`.
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+
+class Results(list[Result]):
+    """The verdicts in file order. So that `assert pwl.verify(…)` means what it says, this list is true
+    only if it has a verdict and each one is `holds`."""
+
+    def __bool__(self) -> bool:
+        return len(self) > 0 and all(self)
+
+
+def verify(
+    source: str | os.PathLike[str],
+    vnnlib: str | os.PathLike[str] | None = None,
+    *,
+    name: str | None = None,
+    threads: int | None = None,
+    max_regions: int | None = None,
+    timeout: float | None = None,
+) -> Results:
+    """Proves each assertion with `pwl verify`. A violated assertion is a result, not an error.
+
+    Args:
+        source: Source text or the path of a `.pwl` file; with `vnnlib`, the path of a model.
+        vnnlib: The path of a VNN-LIB property.
+        name: Prove only the assertion with this label; with `vnnlib`, the function to use.
+        threads: By default, all cores.
+        max_regions: Give the verdict `unknown` after this many regions.
+        timeout: Give the verdict `unknown` after this many seconds.
+
+    Raises:
+        CompileError: The source has errors, which are in its `diagnostics`.
+    """
+    subject = as_source(source)
+    files = [] if vnnlib is None else [file_argument(vnnlib)]
+    options = flags(json=True, name=name, threads=threads, max_regions=max_regions, timeout=timeout)
+    finished = run("verify", subject, [*files, *options])
+    try:
+        entries = None if finished.returncode == EXIT_COULD_NOT_RUN else json.loads(finished.stdout)
+    except ValueError:
+        entries = None
+    if not isinstance(entries, list):
+        raise failure(subject, finished)
+    for warning in re.findall(r"^warning: (.*)", finished.stderr, re.MULTILINE):
+        warnings.warn(warning, stacklevel=2)
+    return Results(map(_result, entries))
+
+
+def _result(entry: dict[str, Any]) -> Result:
+    found = entry.get("counterexample")
+    counterexample = Counterexample(np.array(found["input"], dtype=np.float64)) if found else None
+    reason = entry.get("reason", {}).get("message")
+    return Result(entry["name"], entry["verdict"], entry["seconds"], counterexample, reason)
