@@ -6,7 +6,7 @@ import { DEFAULT_SETTINGS } from "../../lsp/settings.js";
 
 const read = (file) => JSON.parse(readFileSync(file, "utf8"));
 const { contributes, version } = read("vscode-extension/package.json");
-const PAGE = readFileSync("docs/editor.md", "utf8");
+const PAGE = readFileSync("docs/editor.md", "utf8").replace(/ +/g, " ");
 
 test("the manifest, the server and the manual agree", () => {
   expect(version).toBe(read("package.json").version);
