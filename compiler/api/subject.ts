@@ -3,7 +3,7 @@ import { PwlError } from "../errors.js";
 import type { Host } from "../host.js";
 import { restrictToBox } from "../ir/builder.js";
 import type { Program } from "../ir/program.js";
-import type { TreeNames } from "../tree/store.js";
+import { defaultNames, type TreeNames } from "../tree/store.js";
 import { CompileError } from "./compile-error.js";
 
 /** The one function that a command or a call is about. */
@@ -58,7 +58,7 @@ export function subjectOfSpec(spec: Spec, { name, box }: FunctionOptions): Subje
   const chosen = chooseFunction(spec, name);
   const program = chosen.program(chosen.inDim ?? (box && box.length > 1 ? box.length : undefined));
   return boxed(
-    { name: chosen.name, inputs: chosen.inDim ? chosen.inputs : plainInputs(program), program },
+    { name: chosen.name, inputs: chosen.inDim ? chosen.inputs : defaultNames(program.inDim).inputs, program },
     box,
   );
 }
@@ -96,13 +96,9 @@ async function subjectOfModel(
     );
   }
   return boxed(
-    { name, inputs: loaded.inputs ?? plainInputs(loaded.program), program: loaded.program },
+    { name, inputs: loaded.inputs ?? defaultNames(loaded.program.inDim).inputs, program: loaded.program },
     options.box,
   );
-}
-
-function plainInputs({ inDim }: Program): string[] {
-  return inDim === 1 ? ["x"] : Array.from({ length: inDim }, (_, index) => `x[${index}]`);
 }
 
 export function boxed(subject: Subject, box: FunctionOptions["box"]): Subject {
