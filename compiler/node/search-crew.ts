@@ -58,7 +58,7 @@ class SearchThreads implements SearchCrew {
 
   trade(searcher: Searcher): void {
     for (const { member, report } of this.inbox.splice(0)) this.receive(member, report, searcher);
-    if (searcher.goal.isSettled) return;
+    if (searcher.isFinished) return;
     if (this.failure) throw this.failure;
     const { findings } = searcher.goal;
     if (findings !== this.told) for (const member of this.members) send(member, { findings });

@@ -4,10 +4,15 @@ import type { Survey } from "./survey.js";
 
 /** With this few undecided neurons, walking their regions is quicker than another split. */
 const FEW_NEURONS = 4;
+/** With this few, cutting them one by one must soon end, which halving inputs need not. */
+const FEW_NEURONS_TO_CUT = 12;
 /** Halving an input tightens every neuron's bounds too, which its blame does not show. */
 const INPUT_ADVANTAGE = 1.5;
 /** An input with less blame than this is one among too many for halving to help. */
 const LEAST_INPUT_BLAME = 0.15;
+
+/** Where the boundaries of many neurons meet, no box is small enough to decide them. */
+const MOST_STALLS = 6;
 
 /** The cell, with all that its survey has shown. */
 export function narrowed(cell: Cell, survey: Survey, relaxation: Relaxation): Cell {
@@ -20,6 +25,8 @@ export function narrowed(cell: Cell, survey: Survey, relaxation: Relaxation): Ce
     banned: dead.length > 0 ? cell.banned.concat(dead) : cell.banned,
     choices: cell.choices,
     depth: cell.depth,
+    undecided: Math.min(cell.undecided, survey.undecided),
+    stalls: survey.undecided < cell.undecided ? 0 : cell.stalls + 1,
     miss: survey.open.miss,
   };
 }
@@ -32,7 +39,9 @@ export function split(cell: Cell, { open, fork, ending, undecided }: Survey): Ce
   for (let other = 1; other < inputBlame.length; other++)
     if (inputBlame[other] > inputBlame[input]) input = other;
   const blame = inputBlame[input] / open.count;
-  if (blame >= LEAST_INPUT_BLAME && INPUT_ADVANTAGE * blame >= neuron.blame) return splitInput(cell, input);
+  const mayHalve = undecided > FEW_NEURONS_TO_CUT && cell.stalls < MOST_STALLS;
+  if (mayHalve && blame >= LEAST_INPUT_BLAME && INPUT_ADVANTAGE * blame >= neuron.blame)
+    return splitInput(cell, input);
   const isOnTrunk = !fork || (open.count === 1 && ending === "complete" && neuron.column < fork.columns);
   return isOnTrunk ? splitNeuron(cell, neuron.id) : splitFork(cell, fork.step, fork.arms);
 }

@@ -20,6 +20,7 @@ export class CellWalk implements RegionVisitor {
     program: Program,
     private readonly flow: Flow,
     private readonly goal: Goal,
+    private readonly circuit: () => Circuit,
   ) {
     this.walk = new RegionWalk(program, this);
   }
@@ -29,7 +30,7 @@ export class CellWalk implements RegionVisitor {
   }
 
   /** A cut that the program has no slots for is left out, which only makes the cell larger. */
-  begin(cell: Cell, circuit: () => Circuit): void {
+  begin(cell: Cell): void {
     this.cell = cell;
     this.cuts.clear();
     for (const { step, arm } of cell.choices)
@@ -37,7 +38,7 @@ export class CellWalk implements RegionVisitor {
         this.addCut(step, form);
     const { neurons = new Float64Array(0) } = cell;
     for (let at = neurons.indexOf(0); at >= 0; at = neurons.indexOf(0, at + 1)) {
-      const source = circuit().sources[at >> 1];
+      const source = this.circuit().sources[at >> 1];
       if (source) this.addCut(source.step, at % 2 ? source.form : negated(source.form));
     }
     this.goal.beginWalk?.(cell);

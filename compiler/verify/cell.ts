@@ -18,10 +18,17 @@ export interface Cell extends Bounds {
   choices: { step: number; arm: number }[];
   /** How many times an input or a neuron was split. */
   depth: number;
+  /** The fewest undecided neurons in any ancestor, and for how many splits in a row that number has not fallen. */
+  undecided: number;
+  stalls: number;
   /** How near its parent came to a find. The least goes first. */
   miss: number;
   /** If present, only the exact walk's subtree here is meant. */
   prefix?: Prefix;
+}
+
+export function wholeCell(box: Bounds): Cell {
+  return { ...box, banned: [], choices: [], depth: 0, undecided: Infinity, stalls: 0, miss: -Infinity };
 }
 
 export function isBounded({ lo, hi }: Bounds): boolean {

@@ -22,13 +22,17 @@ export interface NeuronSource {
   form: LinearForm;
 }
 
-/** A program's computing steps, as stages that the kernels can run. Every ReLU or step in them is a neuron. */
+/** A program's computing steps, as stages that the kernels can run. */
 export class Circuit implements HingeWriter {
   /** By step. */
   readonly stages: Stage[][] = [];
   /** By neuron; none for one that reads a slot which the program itself does not have. */
   readonly sources: (NeuronSource | undefined)[] = [];
+  /** As in `Cell.neurons`, for any input. */
+  readonly bounds: number[] = [];
   slotCount: number;
+  /** The ReLUs and steps. */
+  hingeCount = 0;
   private written: Stage[] = [];
 
   constructor(private readonly program: Program) {
@@ -53,21 +57,30 @@ export class Circuit implements HingeWriter {
     return to;
   }
 
-  hinges(forms: LinearForm[], kind: "relu" | "step"): number {
+  hinges(forms: LinearForm[], withSteps = false): number {
     const from = { start: this.linear(forms, Number.MIN_VALUE), width: forms.length };
-    const to = this.allocate(forms.length);
-    this.addHinges(from, to, kind === "step", (index) => forms[index]);
+    const to = this.allocate((withSteps ? 2 : 1) * forms.length);
+    this.addNeurons(from, withSteps ? [to, to + forms.length] : [to], (index) => forms[index]);
     return to;
   }
 
-  relus(from: Span, to: number): void {
-    this.addHinges(from, to, false, (index) => ({ slots: [from.start + index], weights: [1], constant: 0 }));
+  cap(limits: number[]): void {
+    for (const [index, limit] of limits.entries())
+      this.bounds[2 * (this.neurons - limits.length + index) + 1] = limit;
   }
 
-  private addHinges(from: Span, to: number, isStep: boolean, formOf: (index: number) => LinearForm): void {
-    this.written.push({ op: "hinges", from, to, firstNeuron: this.neurons, isStep });
+  relus(from: Span, to: number): void {
+    this.addNeurons(from, [to], (index) => ({ slots: [from.start + index], weights: [1], constant: 0 }));
+  }
+
+  /** A ReLU and a step of the same form are one neuron, so that one cut decides both. */
+  private addNeurons(from: Span, results: number[], formOf: (index: number) => LinearForm): void {
+    for (const [index, to] of results.entries())
+      this.written.push({ op: "hinges", from, to, firstNeuron: this.neurons, isStep: index > 0 });
+    this.hingeCount += results.length * from.width;
     for (let index = 0; index < from.width; index++) {
       const form = formOf(index);
+      this.bounds.push(-Infinity, Infinity);
       const isVisible = form.slots.every((slot) => slot < this.program.slotCount);
       this.sources.push(isVisible ? { step: this.stages.length, form } : undefined);
     }

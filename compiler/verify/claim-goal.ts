@@ -18,6 +18,7 @@ const NEAR_TIE = 16 * NOISE.computed;
 export class ClaimGoal implements Goal {
   findings: Finding[] = [];
   private readonly slots: Float64Array;
+  /** The size of each input, over all boxes that have been walked. */
   private reach: number[] = [];
   private failures = 0;
 
@@ -50,8 +51,10 @@ export class ClaimGoal implements Goal {
   }
 
   beginWalk({ lo, hi }: Bounds): void {
-    const sizes = lo.map((least, input) => Math.max(Math.abs(least), Math.abs(hi[input])));
-    this.reach = sizes.map((size) => (Number.isFinite(size) ? size : 1));
+    this.reach = lo.map((least, input) => {
+      const size = Math.max(Math.abs(least), Math.abs(hi[input]));
+      return Math.max(this.reach[input] ?? 0, Number.isFinite(size) ? size : 1);
+    });
   }
 
   terminal(): void {}

@@ -7,8 +7,10 @@ import type { LinearForm, MaxStep, PiecewiseStep, Span } from "../ir/program.js"
 export interface HingeWriter {
   /** `slack` is how far the forms may be from the truth; `to` is by default new slots. */
   linear(forms: LinearForm[], slack: number, to?: number): number;
-  /** ReLUs or steps of these forms. */
-  hinges(forms: LinearForm[], kind: "relu" | "step"): number;
+  /** ReLUs of these forms; and if `withSteps`, their steps from 0 to 1 in the slots after those. */
+  hinges(forms: LinearForm[], withSteps?: boolean): number;
+  /** The last neurons' arguments are known to be at most these. */
+  cap(limits: number[]): void;
   /** ReLUs of slots as they are. */
   relus(from: Span, to: number): void;
 }
@@ -43,7 +45,7 @@ function isRelu({ breaks, pieces }: Piecewise): boolean {
 
 function isRamp({ breaks, pieces }: Piecewise): boolean {
   if (breaks.length !== 2 || breaks.some(({ owner }) => owner !== "both")) return false;
-  return pieces[0].slope === 0 && pieces[2].slope === 0;
+  return breaks[0].at < breaks[1].at && pieces[0].slope === 0 && pieces[2].slope === 0;
 }
 
 function valueAt({ slope, x, y }: Piece, at: number): number {
@@ -64,14 +66,10 @@ function slackOf({ breaks, pieces }: Piecewise): number {
 
 /** One ReLU inside another, so that the relaxation keeps both ends of a clamp. */
 function ramps(writer: HingeWriter, from: Span, shapes: Piecewise[]): LinearForm[] {
-  const risen = writer.hinges(
-    shapes.map(({ breaks }, index) => term(from.start + index, 1, -breaks[0].at)),
-    "relu",
-  );
-  const remaining = writer.hinges(
-    shapes.map(({ breaks }, index) => term(risen + index, -1, breaks[1].at - breaks[0].at)),
-    "relu",
-  );
+  const risen = writer.hinges(shapes.map(({ breaks }, index) => term(from.start + index, 1, -breaks[0].at)));
+  const widths = shapes.map(({ breaks }) => breaks[1].at - breaks[0].at);
+  const remaining = writer.hinges(widths.map((width, index) => term(risen + index, -1, width)));
+  writer.cap(widths);
   return shapes.map(({ pieces }, index) => term(remaining + index, -pieces[1].slope, pieces[2].y));
 }
 
@@ -80,21 +78,23 @@ function sums(writer: HingeWriter, from: Span, shapes: Piecewise[]): LinearForm[
   const forms = shapes.map(({ pieces }, index) =>
     term(from.start + index, pieces[0].slope, valueAt(pieces[0], 0)),
   );
-  for (const kind of ["relu", "step"] as const) {
+  for (const jumps of [false, true]) {
     const changes = shapes.flatMap(({ breaks, pieces }, index) =>
-      breaks.flatMap(({ at, owner }, k) => {
-        const jump = owner === "both" ? 0 : valueAt(pieces[k + 1], at) - valueAt(pieces[k], at);
-        const size = kind === "relu" ? pieces[k + 1].slope - pieces[k].slope : jump;
-        return size === 0 ? [] : [{ index, at, size }];
-      }),
+      breaks.flatMap(({ at, owner }, k) =>
+        jumps === (owner !== "both") ? [{ index, at, left: pieces[k], right: pieces[k + 1] }] : [],
+      ),
     );
     const first = writer.hinges(
       changes.map(({ index, at }) => term(from.start + index, 1, -at)),
-      kind,
+      jumps,
     );
-    for (const [k, { index, size }] of changes.entries()) {
-      forms[index].slots.push(first + k);
-      forms[index].weights.push(size);
+    for (const [k, { index, at, left, right }] of changes.entries()) {
+      const { slots, weights } = forms[index];
+      slots.push(first + k);
+      weights.push(right.slope - left.slope);
+      if (!jumps) continue;
+      slots.push(first + changes.length + k);
+      weights.push(valueAt(right, at) - valueAt(left, at));
     }
   }
   return forms;
@@ -109,10 +109,7 @@ export function spellMax(writer: HingeWriter, { to, groupStart, slots }: MaxStep
     const pairs = groups.flatMap((group) =>
       Array.from({ length: group.length >> 1 }, (_, pair) => [group[2 * pair], group[2 * pair + 1]]),
     );
-    const leads = writer.hinges(
-      pairs.map((pair) => ({ slots: pair, weights: [-1, 1], constant: 0 })),
-      "relu",
-    );
+    const leads = writer.hinges(pairs.map((pair) => ({ slots: pair, weights: [-1, 1], constant: 0 })));
     let winner = writer.linear(
       pairs.map(([first], pair) => ({ slots: [first, leads + pair], weights: [1, 1], constant: 0 })),
       INEXACT,

@@ -43,7 +43,11 @@ export class Relaxation {
       (sum, step) => sum + (step.op === "argmax" ? step.from.width : 1),
       0,
     );
-    this.kernels.prepare(circuit.slotCount, 1 + program.inDim + circuit.neurons, demands + circuit.neurons);
+    this.kernels.prepare(
+      circuit.slotCount,
+      1 + program.inDim + circuit.hingeCount,
+      demands + circuit.hingeCount,
+    );
     this.neurons = this.memory.reserve(16 * circuit.neurons);
     this.least = this.memory.reserve(8 * (program.inDim + 1));
     this.most = this.memory.reserve(8 * (program.inDim + 1));
@@ -67,9 +71,7 @@ export class Relaxation {
       kernels.setInput(input, middle, Math.max(hi[input] - middle, middle - lo[input]));
       if (lo[input] < hi[input]) this.free.push(input);
     }
-    const neurons = this.neuronBounds();
-    if (cell.neurons) neurons.set(cell.neurons);
-    else for (let at = 0; at < neurons.length; at++) neurons[at] = at % 2 ? Infinity : -Infinity;
+    this.neuronBounds().set(cell.neurons ?? this.circuit.bounds);
   }
 
   /** A view, as in `Cell.neurons`. */

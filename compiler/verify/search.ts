@@ -66,7 +66,7 @@ async function lead(
     for (;;) {
       searcher.slice(maxRegions);
       crew?.trade(searcher);
-      if (searcher.goal.isSettled || (searcher.isIdle && !crew?.isBusy)) return undefined;
+      if (searcher.isFinished || (searcher.isIdle && !crew?.isBusy)) return undefined;
       const milliseconds = performance.now() - started;
       const regions = searcher.regions + (crew?.regions ?? 0);
       if (regions > maxRegions) return tooManyRegions(maxRegions);

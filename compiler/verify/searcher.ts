@@ -1,5 +1,5 @@
 import { narrowed, split } from "./branch.js";
-import { type Cell, isBounded } from "./cell.js";
+import { type Cell, isBounded, wholeCell } from "./cell.js";
 import { CellWalk } from "./cell-walk.js";
 import { Circuit } from "./circuit.js";
 import { ClaimGoal } from "./claim-goal.js";
@@ -9,6 +9,7 @@ import { Frontier } from "./frontier.js";
 import type { Goal } from "./goal.js";
 import { TooLargeToRelax } from "./memory.js";
 import { Relaxation } from "./relaxation.js";
+import { Rival } from "./rival.js";
 import { rootBoxes } from "./roots.js";
 import { Sampler } from "./sample.js";
 import { Survey } from "./survey.js";
@@ -31,6 +32,7 @@ export class Searcher {
   private circuit?: Circuit;
   private relaxation?: Relaxation;
   private canRelax = true;
+  private rival?: Rival;
   private walk?: CellWalk;
   private walking?: { cell: Cell; moves: number; barWasReached: boolean };
 
@@ -48,17 +50,21 @@ export class Searcher {
     return this.surveys + (this.walk?.regions ?? 0);
   }
 
+  /** The whole task is done, whatever other threads still hold. */
+  get isFinished(): boolean {
+    return this.goal.isSettled || this.rival?.hasWon === true;
+  }
+
   get isIdle(): boolean {
-    return this.goal.isSettled || (!this.walking && this.frontier.size === 0);
+    return this.isFinished || (!this.walking && this.frontier.size === 0);
   }
 
   /** Takes on the whole task. */
   begin(): void {
-    for (const box of rootBoxes(this.task.program, this.flow)) {
-      const cell = { ...box, banned: [], choices: [], depth: 0, miss: -Infinity };
-      this.sample(cell);
-      this.frontier.add(cell);
-    }
+    const roots = rootBoxes(this.task.program, this.flow).map(wholeCell);
+    for (const root of roots) this.sample(root);
+    this.add(roots);
+    this.rival = new Rival(roots, () => this.openWalk());
   }
 
   add(cells: Cell[]): void {
@@ -84,6 +90,7 @@ export class Searcher {
 
   close(): void {
     this.walk?.close();
+    this.rival?.close();
     this.relaxation?.memory.recycle();
   }
 
@@ -93,6 +100,7 @@ export class Searcher {
 
   private examine(cell: Cell): void {
     const survey = this.canRelax && !cell.prefix && isBounded(cell) ? this.survey(cell) : undefined;
+    if (survey) this.rival?.afterSurvey(this.relaxation?.free.length ?? 0, survey.undecided);
     if (survey?.isClosed || this.goal.isSettled) return;
     const rest = survey ? narrowed(cell, survey, this.relaxation as Relaxation) : cell;
     const parts = survey && split(rest, survey);
@@ -118,9 +126,13 @@ export class Searcher {
     return this.circuit;
   }
 
+  private openWalk(): CellWalk {
+    return new CellWalk(this.task.program, this.flow, this.goal, () => this.theCircuit());
+  }
+
   private beginWalk(cell: Cell): void {
-    this.walk ??= new CellWalk(this.task.program, this.flow, this.goal);
-    this.walk.begin(cell, () => this.theCircuit());
+    this.walk ??= this.openWalk();
+    this.walk.begin(cell);
     this.walking = { cell, moves: 0, barWasReached: this.goal.bar?.isReached ?? false };
   }
 

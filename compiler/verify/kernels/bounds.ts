@@ -79,12 +79,10 @@ export function boundByLines(given: Row): void {
     const hinge = hingeAt(column);
     lowerConstant += below * select<f64>(hinge.lowerConstant, hinge.upperConstant, below > 0);
     upperConstant += above * select<f64>(hinge.lowerConstant, hinge.upperConstant, above > 0);
-    total += (abs(below) + abs(above)) * hinge.size;
-    addToLines(
-      hinge.source,
-      below * select<f64>(hinge.lowerFactor, hinge.upperFactor, below > 0),
-      above * select<f64>(hinge.lowerFactor, hinge.upperFactor, above > 0),
-    );
+    const lowerFactor = below * select<f64>(hinge.lowerFactor, hinge.upperFactor, below > 0);
+    const upperFactor = above * select<f64>(hinge.lowerFactor, hinge.upperFactor, above > 0);
+    total += sizeOfLine(hinge, abs(below) + abs(above), abs(lowerFactor) + abs(upperFactor));
+    addToLines(hinge.source, lowerFactor, upperFactor);
   }
   add(lower, 0, lowerConstant);
   add(upper, 0, upperConstant);
@@ -93,6 +91,11 @@ export function boundByLines(given: Row): void {
   lineLow = leastOver(lower) - doubt;
   low = max(low, lineLow);
   high = min(high, doubt - leastOver(upper));
+}
+
+/** A bound on the terms in `weight` times one of a hinge's lines, which then has `factor` times its source. */
+export function sizeOfLine(hinge: Hinge, weight: f64, factor: f64): f64 {
+  return 4 * weight + factor * (hinge.source.size + hinge.source.error);
 }
 
 function addToLines(source: Row, lowerFactor: f64, upperFactor: f64): void {
@@ -197,7 +200,6 @@ function drawLines(hinge: Hinge): void {
   hinge.lowerConstant = -1 - hinge.lowerFactor * error;
   hinge.upperFactor = hinge.isStep ? 0 : 2 / (hinge.high - hinge.low);
   hinge.upperConstant = hinge.isStep ? 1 : hinge.upperFactor * (error - hinge.low) - 1;
-  hinge.size = 4 + steep * (hinge.source.size + error);
 }
 
 /** From the lines that `bound` has just drawn for this row. */

@@ -1,6 +1,7 @@
 // Every inequality that is known to hold on a path, as a row that is at most 0. They are numbered: the
 // constraints, and then for each hinge its steep lower line and its upper line.
 
+import { sizeOfLine } from "./bounds";
 import { add, addMultiple, dot, get } from "./memory";
 import { columns, constraintAt, constraintCount, entriesOf, firstHinge, hingeAt, TARGET } from "./state";
 
@@ -41,7 +42,7 @@ export function addLine(target: usize, line: i32, factor: f64): f64 {
     add(target, 0, -factor * (1 + source.error / hinge.half));
     add(target, column, -factor);
   }
-  return factor * hinge.size;
+  return sizeOfLine(hinge, factor, factor * (hingeUnder(line) ? hinge.upperFactor : 1 / hinge.half));
 }
 
 const BREACH: f64 = 1e-9;

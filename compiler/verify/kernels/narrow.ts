@@ -68,14 +68,14 @@ function blameByLines(): void {
   }
 }
 
-/** Shares the hinges' blame out among the input columns. Returns its sum. */
+/** Shares the ReLUs' blame out among the input columns; a step is as loose in any box. Returns all the blame. */
 export function blameInputs(result: usize): f64 {
   const bytes = bytesOf(firstHinge);
   clear(result, bytes);
   let total: f64 = 0;
   for (let column = firstHinge; column < columns; column++) {
     const hinge = hingeAt(column);
-    addMultiple(result, hinge.shares, hinge.blame, bytes);
+    if (!hinge.isStep) addMultiple(result, hinge.shares, hinge.blame, bytes);
     total += hinge.blame;
   }
   return total;

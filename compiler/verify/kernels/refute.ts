@@ -142,16 +142,18 @@ function certifies(basic: Basic, direction: f64): bool {
   return 2 * get(total, 0) - sumOfSizes(total, bytes) > 2 * allowance(size);
 }
 
-/** A hinge is blamed by the weight on its upper line. If no such line has any, the old blame stands. */
+/** A ReLU is blamed by the weight on its upper line, a step by that on its bounds. With no such weights, the old blame stands. */
 function blameByWeights(): void {
   let cleared = false;
   for (let place = 0; place < columns; place++) {
-    const line = getInt(resting, place) - columns;
-    const column = line >= 0 ? hingeUnder(line) : 0;
-    if (column === 0 || get(gains, place) > -LEAST_PIVOT) continue;
+    const variable = getInt(resting, place);
+    const line = variable - columns;
+    const column = line >= 0 ? hingeUnder(line) : variable;
+    const weight = abs(get(gains, place));
+    if (column < firstHinge || weight < LEAST_PIVOT || (line < 0 && !hingeAt(column).isStep)) continue;
     if (!cleared) for (let other = firstHinge; other < columns; other++) hingeAt(other).blame = 0;
     cleared = true;
     const hinge = hingeAt(column);
-    hinge.blame = get(gains, place) * get(scales, line) * hinge.low * hinge.upperFactor;
+    hinge.blame = weight * (hinge.isStep ? 2 : -get(scales, line) * hinge.low * hinge.upperFactor);
   }
 }

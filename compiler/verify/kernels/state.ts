@@ -29,8 +29,7 @@ export class Hinge {
   lowerConstant: f64;
   upperFactor: f64;
   upperConstant: f64;
-  /** A bound on the size of the terms in any such line. */
-  size: f64;
+
   /** How much of the last bound's looseness is its doing. */
   blame: f64;
 }
