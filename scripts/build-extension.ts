@@ -4,6 +4,7 @@ import { createVSIX } from "@vscode/vsce";
 import { build } from "esbuild";
 import { buildKernels } from "./build-kernels.js";
 import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
+import { NOTICES_FILE, noticesOf } from "./notices.js";
 
 const OUT = "vscode-extension/dist";
 const PACKAGE = "pwl.vsix";
@@ -11,14 +12,15 @@ const PACKAGE = "pwl.vsix";
 await buildKernels();
 rmSync(OUT, { recursive: true, force: true });
 mkdirSync(OUT);
-const common = { bundle: true, minify: true, logLevel: "warning" } as const;
-await Promise.all([
+const common = { bundle: true, minify: true, metafile: true, logLevel: "warning" } as const;
+const results = await Promise.all([
   // Nothing is left external, so the package needs no node_modules.
   build({
     ...FOR_NODE,
     ...WITH_REQUIRE,
     entryPoints: { ...SERVER_ENTRIES, ...THREAD_ENTRIES },
     outdir: `${OUT}/server`,
+    metafile: true,
   }),
   build({
     ...common,
@@ -41,6 +43,7 @@ await Promise.all([
 writeFileSync(`${OUT}/server/package.json`, '{ "type": "module" }\n');
 copyFileSync("grammar/pwl.tmLanguage.json", `${OUT}/pwl.tmLanguage.json`);
 copyFileSync("LICENSE", `${OUT}/LICENSE`);
+writeFileSync(`${OUT}/${NOTICES_FILE}`, noticesOf(results.map(({ metafile }) => metafile)));
 
 await createVSIX({
   cwd: resolve("vscode-extension"),
