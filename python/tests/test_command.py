@@ -38,6 +38,8 @@ def test_options() -> None:
         pwl.compile(source, name="h")
     with pytest.raises(ValueError, match="pair"):
         pwl.compile(source, box=[1, 2, 3])
+    with pytest.raises(pwl.LimitError, match="too long"):
+        pwl.compile(source, box=np.full((100_000, 2), np.pi))
 
 
 @pytest.mark.parametrize("call", [pwl.compile, pwl.verify])

@@ -44,13 +44,14 @@ def test_invalid_vectors(case: dict[str, Any]) -> None:
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-def test_any_layout_and_encoding(encoding: str) -> None:
+def test_any_layout_and_encoding(encoding: str, recwarn: pytest.WarningsRecorder) -> None:
     fields = dict(reversed(VALID[0]["tree"].items())) | {"name": "größe"}
     data = json.dumps(fields, indent="\t", ensure_ascii=False).replace("\n", "\r\n").encode(encoding)
     for content in (data, gzip.compress(data)):
         Path("tree").write_bytes(content)
         tree = pwl.load("tree")
         assert (tree.name, tree.evaluate([3]).tolist()) == ("größe", [3])
+    assert any("not UTF-8" in str(warning.message) for warning in recwarn) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(

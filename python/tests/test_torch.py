@@ -220,6 +220,9 @@ def test_box_and_limits() -> None:
     assert tree.is_defined([[5, 1], [-1, 1], [5, 2]]).tolist() == [True, False, False]
     with pytest.raises(pwl.LimitError):
         pwl.from_torch(model, max_regions=3)
+    for box, cause in (([(0, 1)] * 3, "3 ranges"), ((1, 0), "empty")):
+        with pytest.raises(ValueError, match=cause):
+            pwl.from_torch(model, box=box)
 
 
 @pytest.mark.parametrize(
@@ -246,6 +249,7 @@ REFUSED: list[tuple[str, Callable[[Net, Tensor], Any]]] = [
     ("divides by a value", lambda net, x: 1 + x / x),
     ("rounds", lambda net, x: x.long()),
     ("is random", lambda net, x: F.dropout(x, 0.001)),
+    ("`rand_like`", lambda net, x: x + torch.rand_like(x)),
     ("spread of its own input", lambda net, x: F.instance_norm(x[None])),
     ("`indices` depends on the input", lambda net, x: net.first.bias[x.argmax(1)]),
     ("`indices` depends on the input", lambda net, x: x[x > 0]),

@@ -1,5 +1,6 @@
 """Finds and runs the `pwl` command."""
 
+import errno
 import json
 import os
 import re
@@ -75,6 +76,9 @@ def run(command: str, source: Source, arguments: Sequence[str]) -> subprocess.Co
             check=False,
         )
     except OSError as error:
+        if error.errno == errno.E2BIG:
+            hint = "put a box of this many inputs in the source, as `f on box(lo, hi)`"
+            raise LimitError(f"the options are too long for a command line; {hint}") from None
         raise CommandNotFoundError(f"cannot start {program[0]}: {error.strerror}. {HOW_TO_INSTALL}") from None
 
 

@@ -9,7 +9,7 @@ import torch
 from numpy.typing import ArrayLike
 
 from .._compile import as_box, compile
-from .._errors import UnsupportedError
+from .._errors import InvalidError, UnsupportedError
 from .._store import Floats
 from .._tree import AffTree
 from .call import as_tensor
@@ -35,9 +35,19 @@ def convert(model: torch.nn.Module, input_shape: Any, box: ArrayLike | None, **o
         shapes = input_shapes(subject, input_shape, len(bounds))
         in_dim = sum(map(math.prod, shapes))
         source, arrays = trace(subject, _as_inputs(np.linspace(0.25, 0.75, in_dim), shapes))
-        tree = _compile(source, arrays, box=box, **options)
+        tree = _compile(source + _restriction(bounds, in_dim), arrays, **options)
         _check(subject, shapes, tree, _samples(bounds, in_dim))
     return AffTree(dataclasses.replace(tree._store, name=type(model).__name__))
+
+
+def _restriction(bounds: Floats, in_dim: int) -> str:
+    """The box goes in the source, since that of an image is too long for a command line."""
+    if len(bounds) not in (1, in_dim):
+        raise InvalidError(f"the box has {len(bounds)} ranges, but the module has {in_dim} inputs")
+    lo, hi = np.broadcast_to(bounds, (in_dim, 2)).T
+    for index in np.flatnonzero(~((lo <= hi) & (lo < np.inf) & (hi > -np.inf)))[:1]:
+        raise InvalidError(f"range {index + 1} of the box, from {lo[index]} to {hi[index]}, is empty")
+    return f"\nlet restricted = model on box({lo.tolist()}, {hi.tolist()})"
 
 
 def _compile(source: str, arrays: dict[str, Any], **options: Any) -> AffTree:

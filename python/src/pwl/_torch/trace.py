@@ -76,9 +76,9 @@ class Tracer(InDoubles):  # type: ignore[no-untyped-call]
 
     def apply(self, operator: Any, given: dict[str, Any]) -> Any:
         name = operator.overloadpacket.__name__.removesuffix("_")
-        if torch.Tag.nondeterministic_seeded in operator.tags and name not in RULES:
-            raise UnsupportedError(self.refusal(f"`{name}` is random, even in eval mode"))
         operands = [tensor for tensor in tensors_in(given) if self.varies(tensor)]
+        if torch.Tag.nondeterministic_seeded in operator.tags and name not in RULES and not operands:
+            raise UnsupportedError(self.refusal(f"`{name}` is random, even in eval mode"))
         if name in SHAPE_ONLY or not operands:
             return super().apply(operator, given)
         if operator.is_view or name == "_unsafe_view" or torch.Tag.inplace_view in operator.tags:
