@@ -38,10 +38,7 @@ def main() -> None:
     best = float("inf")
     for size in BATCH_SIZES * ROUNDS:
         start = time.process_time()
-        parts = [
-            session.run(None, {name: points[at : at + size]})[0]
-            for at in range(0, len(points), size)
-        ]
+        parts = [session.run(None, {name: points[at : at + size]})[0] for at in range(0, len(points), size)]
         best = min(best, time.process_time() - start)
     difference = np.abs(np.concatenate(parts).ravel() - np.fromfile(sys.argv[3])).max()
     print(json.dumps({"seconds": best, "difference": float(difference)}))
