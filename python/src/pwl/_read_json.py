@@ -61,7 +61,8 @@ def _decode(data: bytes) -> str:
         return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
         # Only a name can hold such bytes, after an editor saved the file in a Windows code page.
-        warnings.warn("the tree file is not UTF-8, so its names were read as Windows-1252", stacklevel=5)
+        if data.lstrip().startswith(b"{"):
+            warnings.warn("the tree file is not UTF-8, so its names were read as Windows-1252", stacklevel=5)
         return data.decode("cp1252", errors="replace")
 
 
