@@ -56,7 +56,7 @@ export function divide(form: Form, by: number): Form {
   return { slots, weights, offset: offset + constant * divisor, divisor: divisor * by, constant: 0 };
 }
 
-const isModest = (divisor: number): boolean => divisor <= MAX_DIVISOR && divisor >= 1 / MAX_DIVISOR;
+export const isModest = (divisor: number): boolean => divisor <= MAX_DIVISOR && divisor >= 1 / MAX_DIVISOR;
 
 /** The same number with a divisor of 1, at the price of rounding. */
 export function dividedOut(form: Form): Form {
@@ -79,7 +79,7 @@ export function commonDivisor(forms: Iterable<Form>): number {
   return common;
 }
 
-function greatestCommonDivisor(first: number, second: number): number {
+export function greatestCommonDivisor(first: number, second: number): number {
   let [a, b] = [first, second];
   while (b !== 0) [a, b] = [b, a % b];
   return a;
@@ -137,7 +137,7 @@ export function solve({ offset, divisor, constant }: Form, value: number): numbe
  * The nearby number with the fewest digits that `fits`. `x / 100 >= 0.07` holds at 7 when computed
  * as written, though `0.07 * 100` is a little more than 7.
  */
-function shortest(rounded: number, fits: (guess: number) => boolean): number {
+export function shortest(rounded: number, fits: (guess: number) => boolean): number {
   if (Number.isInteger(finite(rounded))) return rounded + 0;
   for (let digits = 1; digits < 16; digits++) {
     const guess = Number(rounded.toPrecision(digits));

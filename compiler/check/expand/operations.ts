@@ -2,6 +2,7 @@ import { evaluatePiecewise, evaluateProgram } from "../../ir/evaluate.js";
 import type { Piecewise } from "../../ir/piecewise.js";
 import type { Program } from "../../ir/program.js";
 import type { Matrix, Operation, Sign } from "../routine.js";
+import { type Fraction, withExactSlopes } from "./curves.js";
 import {
   commonDivisor,
   constantForm,
@@ -10,6 +11,7 @@ import {
   type Form,
   finite,
   isConstant,
+  isModest,
   scale,
   sum,
   undivide,
@@ -102,16 +104,27 @@ function piecewise(out: Output, forms: Form[], shapes: Piecewise[]): Form[] {
   const inputs = varying.map((i) => forms[i]);
   const carry = out.mayCarry;
   const alike = shapes.length === 1 && inputs.every((form) => form.divisor === inputs[0].divisor);
-  const stretched = (alike ? varying.slice(0, 1) : varying).map((i) =>
-    stretch(spread(shapes, i), forms[i].divisor, carry),
+  const fractions = (alike ? varying.slice(0, 1) : varying).map((i) =>
+    overNumerator(spread(shapes, i), forms[i].divisor, carry),
   );
   const from = out.store(inputs, (form) => form.divisor);
-  const outputs = out.read(out.builder.piecewise(from, stretched), (k) => (carry ? inputs[k].divisor : 1));
+  const to = out.piecewise(
+    from,
+    fractions.map(({ shape }) => shape),
+  );
+  const outputs = out.read(to, (k) => spread(fractions, k).divisor);
   for (const [k, i] of varying.entries()) results[i] = outputs[k];
   return results;
 }
 
 /** The shape that takes a numerator, and gives a numerator too if `carry` is set. */
+function overNumerator(shape: Piecewise, divisor: number, carry: boolean): Fraction {
+  if (!carry) return { shape: stretch(shape, divisor, false), divisor: 1 };
+  const exact = withExactSlopes(shape);
+  const chosen = isModest(exact.divisor * divisor) ? exact : { shape, divisor: 1 };
+  return { shape: stretch(chosen.shape, divisor, true), divisor: chosen.divisor * divisor };
+}
+
 function stretch(shape: Piecewise, divisor: number, carry: boolean): Piecewise {
   if (divisor === 1) return shape;
   return {

@@ -1,4 +1,5 @@
 import { type Label, ProgramBuilder } from "../../ir/builder.js";
+import type { Piecewise } from "../../ir/piecewise.js";
 import type { Span } from "../../ir/program.js";
 import type { Comparison } from "../../ir/property.js";
 import { commonDivisor, type Form, numerator, slotForm } from "./form.js";
@@ -14,6 +15,8 @@ export class Output {
   readonly builder: ProgramBuilder;
   readonly comparisons: Comparison[] = [];
   readonly carries: Carry[] = [];
+  /** For each slot that holds the value of a shape with several breaks, the shape and the slot it reads. */
+  readonly shaped = new Map<number, { shape: Piecewise; from: number }>();
   reachable = true;
   /** Counts the instructions met, so that two expansions can speak of the same one. */
   clock = 0;
@@ -56,6 +59,15 @@ export class Output {
     const forms = Array.from({ length: span.width }, (_, i) => slotForm(span.start + i, divisorAt(i)));
     if (forms.some((form) => form.divisor !== 1)) this.carries.push({ clock: this.clock, span });
     return forms;
+  }
+
+  piecewise(from: Span, shapes: Piecewise[]): Span {
+    const to = this.builder.piecewise(from, shapes);
+    for (let i = 0; i < to.width; i++) {
+      const shape = shapes[shapes.length === 1 ? 0 : i];
+      if (shape.breaks.length > 1) this.shaped.set(to.start + i, { shape, from: from.start + i });
+    }
+    return to;
   }
 
   test(slots: number[], weights: number[], bound: number, pass: Label, fail: Label): void {

@@ -1,5 +1,6 @@
 import type { Label } from "../../ir/builder.js";
 import type { Claim, Operand, Test } from "../routine.js";
+import { type Cut, cutsOf } from "./curves.js";
 import { constantForm, dot, type Form, isConstant, numerator, scale, solve, sum } from "./form.js";
 import { byComponent, spread } from "./operations.js";
 import type { Output } from "./output.js";
@@ -100,7 +101,30 @@ function writeInequality(out: Output, inequality: Inequality, pass: Label, fail:
   }
   const asWritten = form.divisor === 1 && form.constant === 0 && form.offset === 0;
   const bound = asWritten || isConstant(form) ? value - form.constant + 0 : solve(form, value);
-  out.test([...form.slots], [...form.weights], bound, pass, fail);
+  const source = form.slots.length === 1 && !claim ? out.shaped.get(form.slots[0]) : undefined;
+  const cuts = source && cutsOf(source.shape, form.weights[0], bound);
+  if (source && cuts) writeCuts(out, source.from, cuts, pass, fail);
+  else out.test([...form.slots], [...form.weights], bound, pass, fail);
+}
+
+/** Finds by bisection whether a slot lies in one of the intervals that `cuts` bound. */
+function writeCuts(out: Output, slot: number, cuts: Cut[], pass: Label, fail: Label): void {
+  const middle = cuts.length >> 1;
+  const { at, opens } = cuts[middle];
+  const [below, above] = [cuts.slice(0, middle), cuts.slice(middle + 1)];
+  const [inner, outer] = opens ? [above, below] : [below, above];
+  const inside = inner.length > 0 ? out.builder.label() : pass;
+  const outside = outer.length > 0 ? out.builder.label() : fail;
+  const sign = opens ? -1 : 1;
+  out.test([slot], [sign], sign * at + 0, inside, outside);
+  for (const [label, rest] of [
+    [inside, inner],
+    [outside, outer],
+  ] as const) {
+    if (rest.length === 0) continue;
+    out.place(label);
+    writeCuts(out, slot, rest, pass, fail);
+  }
 }
 
 /** The same inequality as `form <= value`, keeping a threshold apart from what it is compared with. */
