@@ -111,7 +111,7 @@ export function asWidth(cx: Context, item: Located): number | undefined {
 }
 
 /** A constant vector is a matrix of one row. */
-export function asMatrix(cx: Context, item: Located): MatrixValue | undefined {
+function asMatrix(cx: Context, item: Located): MatrixValue | undefined {
   if (item.value.kind === "matrix") return item.value;
   if (item.value.kind !== "vector") {
     wrongKind(cx, item, "a matrix", "write one list for each row, as in `[[1, 2], [3, 4]]`");
@@ -119,6 +119,20 @@ export function asMatrix(cx: Context, item: Located): MatrixValue | undefined {
   }
   const data = asConstant(cx, item, "a matrix");
   return data && { kind: "matrix", rows: 1, columns: data.length, data };
+}
+
+/** A vector from a file, as the weights of a layer with one input. */
+export function loadedColumn(value: Value): MatrixValue | undefined {
+  const data = value.kind === "vector" && value.loaded ? dataOf(value) : undefined;
+  return data && { kind: "matrix", rows: data.length, columns: 1, data };
+}
+
+/** The matrix beside a bias or a bound. A vector is one row, unless it is loaded and only a column fits. */
+export function asWeights(cx: Context, item: Located, beside?: Located): MatrixValue | undefined {
+  const column = loadedColumn(item.value);
+  const other = beside?.value;
+  const length = other && (other.kind === "matrix" ? other.data : dataOf(other))?.length;
+  return column && column.rows === length ? column : asMatrix(cx, item);
 }
 
 /** The width of an operation by component, over which numbers spread. */

@@ -51,6 +51,8 @@ export interface Vector {
   known?: Float64Array;
   /** The largest factor that it has been multiplied by, to notice overflow. */
   gain?: number;
+  /** It was read from a file, where a matrix with one column looks like a vector. */
+  loaded?: boolean;
 }
 
 export interface MatrixValue extends Matrix {

@@ -141,3 +141,21 @@ test("a cache keeps a model until it is told, and never keeps a stale import", (
   cache.forget("w.npy");
   expect(errors()).toBe(0);
 });
+
+test("a file with one column holds the weights of a layer with one input, or with one output", () => {
+  const files = { "w.csv": "1\n2\n3\n", "b.csv": "10\n20\n30\n" };
+  const loads = 'let W = load("w.csv") let b = load("b.csv")';
+  for (const layer of ["let f = linear(W, b)", "let f = aff!(W + b)", "fn f(x) = W @ x + b"]) {
+    expectValues(`${loads} ${layer}`, [[2, [12, 24, 36]]], files);
+  }
+  expectValues(`${loads} let f = linear(W, 5)`, [[[1, 1, 1], 11]], files);
+  expectValues(
+    `${loads} let f = relu on poly!(W < b)`,
+    [
+      [10, 10],
+      [11, undefined],
+    ],
+    files,
+  );
+  expect(codesOf("let f = aff!([1, 2] + [3, 4])")).toEqual(["width-mismatch"]);
+});

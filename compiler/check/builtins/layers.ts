@@ -1,5 +1,5 @@
 import { shapeOf } from "../describe.js";
-import { asConstant, asFunction, asMatrix, asWhole, asWidth, widthsDiffer } from "../expect.js";
+import { asConstant, asFunction, asWeights, asWhole, asWidth, widthsDiffer } from "../expect.js";
 import { rowConstants } from "../expressions/literals.js";
 import { accepts, affine, identity as identityOf, withinLimit } from "../functions.js";
 import { INPUT, type Operand } from "../routine.js";
@@ -13,7 +13,7 @@ export const identity: Implementation = (cx, [width]) => {
 };
 
 export const linear: Implementation = (cx, [weights, shift]) => {
-  const matrix = asMatrix(cx, weights);
+  const matrix = asWeights(cx, weights, shift);
   const bias = shift && rowConstants(cx, shift, matrix, weights.node, "bias");
   return matrix && (bias || !shift) ? affine(matrix, bias) : undefined;
 };

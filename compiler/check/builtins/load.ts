@@ -53,5 +53,6 @@ function tensorValue(cx: Context, place: Range, { shape, data }: LoadedTensor): 
   if (axes.length > 2)
     return refuse(`has the shape ${shape.join("×")}`, "reshape it to a vector or a matrix");
   if (axes.length === 2) return { kind: "matrix", rows: axes[0], columns: axes[1], data };
-  return data.length > LIMITS.width ? cx.fail(place, ["too-wide", data.length]) : constant(data);
+  if (data.length > LIMITS.width) return cx.fail(place, ["too-wide", data.length]);
+  return { ...constant(data), loaded: true };
 }

@@ -1,7 +1,7 @@
 import type { Expression, Macro } from "../../../grammar/ast.js";
 import type { Context } from "../context.js";
 import { count, describe } from "../describe.js";
-import { asConstant, asMatrix } from "../expect.js";
+import { asConstant, asWeights } from "../expect.js";
 import { affine } from "../functions.js";
 import type { Matrix } from "../routine.js";
 import { type Located, UNKNOWN, type Value } from "../values.js";
@@ -25,16 +25,15 @@ export function evaluateMacro(cx: Context, node: Macro): Value {
 
 const ungrouped = (node: Expression): Expression => (node.kind === "group" ? ungrouped(node.inner) : node);
 
-function affineParts(cx: Context, node: Expression): AffineParts | undefined {
+function affineParts(cx: Context, node: Expression, bound?: Located): AffineParts | undefined {
   if (node.kind !== "sum") {
-    const matrix = asMatrix(cx, cx.locate(node));
+    const matrix = asWeights(cx, cx.locate(node), bound);
     return matrix && { matrix, matrixNode: node };
   }
-  const [matrixNode, first, ...others] = node.operands;
-  const matrix = asMatrix(cx, cx.locate(matrixNode));
-  const terms = [first, ...others].map((term) =>
-    rowConstants(cx, cx.locate(term), matrix, matrixNode, "bias"),
-  );
+  const [weights, ...shifts] = node.operands.map((operand) => cx.locate(operand));
+  const matrixNode = weights.node;
+  const matrix = asWeights(cx, weights, shifts[0]);
+  const terms = shifts.map((shift) => rowConstants(cx, shift, matrix, matrixNode, "bias"));
   if (!matrix || !terms.every((term) => term !== undefined)) return undefined;
   const bias = new Float64Array(matrix.rows);
   for (const [index, term] of terms.entries()) {
@@ -76,8 +75,9 @@ function evaluatePoly(cx: Context, node: Macro, body: Expression): Value {
   const relation = body.kind === "comparison" && body.operators.length === 1 ? body.operators[0].text : "";
   if (body.kind !== "comparison" || !/^[<>]/.test(relation)) return cx.fail(body, ["bad-literal", "poly"]);
   const [left, right] = body.operands;
-  const parts = affineParts(cx, ungrouped(left));
-  const limits = rowConstants(cx, cx.locate(right), parts?.matrix, parts?.matrixNode ?? left, "bound");
+  const bound = cx.locate(right);
+  const parts = affineParts(cx, ungrouped(left), bound);
+  const limits = rowConstants(cx, bound, parts?.matrix, parts?.matrixNode ?? left, "bound");
   if (!parts || !limits) return UNKNOWN;
   const { matrix, bias } = parts;
   const sign = relation.startsWith("<") ? 1 : -1;

@@ -1,7 +1,7 @@
 import type { Operator, Range } from "../../../grammar/ast.js";
 import type { Context } from "../context.js";
 import { count, describe } from "../describe.js";
-import { widthsDiffer } from "../expect.js";
+import { loadedColumn, widthsDiffer } from "../expect.js";
 import { COST } from "../limits.js";
 import type { Matrix } from "../routine.js";
 import { dataOf, type Located, UNKNOWN, type Value, type Vector } from "../values.js";
@@ -62,6 +62,8 @@ function finiteMatrix(cx: Context, range: Range, matrix: Matrix): Value {
 export function matrixProduct(cx: Context, range: Range, left: Located, right: Located): Value {
   const [a, b] = [left.value, right.value];
   if (a.kind === "vector" && b.kind === "vector") {
+    const column = a.width > 1 && b.width === 1 ? loadedColumn(a) : undefined;
+    if (column) return applyMatrix(cx, range, column, b);
     if (a.width !== b.width) return widthsDiffer(cx, left.node, a.width, right.node, b.width);
     const [varying, weights] = dataOf(b) ? [a, dataOf(b)] : [b, dataOf(a)];
     return cx.compute(range, { op: "sum", of: [varying.operand], weights }, 1, a.width);
