@@ -9,6 +9,8 @@ import { CompileError } from "./compile-error.js";
 /** The one function that a command or a call is about. */
 export interface Subject extends TreeNames {
   program: Program;
+  /** What a model file shows to be missing, led by the place that names the file. */
+  omissions?: string[];
 }
 
 export interface FunctionOptions {
@@ -57,10 +59,11 @@ export function subjectOfSpec(spec: Spec, { name, box }: FunctionOptions): Subje
   throwIfInvalid(spec);
   const chosen = chooseFunction(spec, name);
   const program = chosen.program(chosen.inDim ?? (box && box.length > 1 ? box.length : undefined));
-  return boxed(
-    { name: chosen.name, inputs: chosen.inDim ? chosen.inputs : defaultNames(program.inDim).inputs, program },
-    box,
-  );
+  const inputs = chosen.inDim ? chosen.inputs : defaultNames(program.inDim).inputs;
+  const omissions = spec.diagnostics
+    .filter(({ code }) => code === "incomplete-model")
+    .map(({ file, line, column, message }) => `${file}:${line}:${column}: ${message}`);
+  return boxed({ name: chosen.name, inputs, program, omissions }, box);
 }
 
 function chooseFunction(spec: Spec, name: string | undefined): SpecFunction {
@@ -95,10 +98,8 @@ async function subjectOfModel(
       "a model is one function, so give no name",
     );
   }
-  return boxed(
-    { name, inputs: loaded.inputs ?? defaultNames(loaded.program.inDim).inputs, program: loaded.program },
-    options.box,
-  );
+  const { program, inputs = defaultNames(program.inDim).inputs, omission } = loaded;
+  return boxed({ name, inputs, program, omissions: omission ? [`${file}: ${omission}`] : [] }, options.box);
 }
 
 export function boxed(subject: Subject, box: FunctionOptions["box"]): Subject {

@@ -1,19 +1,27 @@
 import { type Subject, subjectOfFile } from "../api/subject.js";
 import { PwlError } from "../errors.js";
+import { OMISSION_HINT } from "../import/loaded.js";
 import { commandHost } from "./input.js";
 import type { SubjectOptions } from "./options.js";
 
 export type { Subject } from "../api/subject.js";
 
 /** The function that a command's file and options name. */
-export function openSubject(file: string, { name, box, output, raw }: SubjectOptions): Promise<Subject> {
+export async function openSubject(
+  file: string,
+  { name, box, output, raw }: SubjectOptions,
+): Promise<Subject> {
   if (raw && output !== undefined)
     throw new PwlError("usage", "--raw is for .nnet files and --output for ONNX; give one");
-  return subjectOfFile(commandHost, file, {
+  const subject = await subjectOfFile(commandHost, file, {
     name,
     box: box === undefined ? undefined : parseBox(box),
     key: raw ? "raw" : output,
   });
+  for (const omission of subject.omissions ?? []) {
+    process.stderr.write(`warning: ${omission}\nhint: ${OMISSION_HINT}\n`);
+  }
+  return subject;
 }
 
 export function parseBox(text: string, option = "--box"): [number, number][] {

@@ -28,7 +28,8 @@ export function readAffinitreeNetwork(npz: Npz): LoadedFunction {
   const layers = sortedLayers(npz.keys);
   const first = layers.find((layer) => layer.has(WEIGHTS))?.get(WEIGHTS);
   const builder = new ProgramBuilder(npz.read(first).shape[1] ?? 0);
-  const summary = missingLayers(npz);
+  const omission = missingLayers(npz);
+  const summary = omission ? [`note: ${omission}`] : [];
   let value = builder.input;
   for (const layer of layers) {
     const from = value;
@@ -37,7 +38,7 @@ export function readAffinitreeNetwork(npz: Npz): LoadedFunction {
     value = isLinear ? linear(npz, layer, builder, from) : builder.piecewise(from, [activation(kind, key)]);
     summary.push(isLinear ? `linear ${from.width} → ${value.width}` : kind);
   }
-  return { kind: "function", program: builder.finish(value), summary };
+  return { kind: "function", program: builder.finish(value), summary, omission };
 }
 
 function sortedLayers(keys: string[]): Layer[] {
@@ -95,10 +96,10 @@ function activation(kind: string, key: string): Piecewise {
 }
 
 /** affinitree's exporter counts every module, but silently leaves out those that it does not know. */
-function missingLayers(npz: Npz): string[] {
+function missingLayers(npz: Npz): string | undefined {
   const key = npz.keys.find((name) => LAYER_KEY.exec(name)?.[2] === "layers");
   const missing = key === undefined ? 0 : npz.read(key).data[0] - sortedLayers(npz.keys).length;
   return missing > 0
-    ? [`note: the exporter left ${plural(missing, "module")} of the model out of this file`]
-    : [];
+    ? `the exporter left ${plural(missing, "module")} of the model out of this file`
+    : undefined;
 }

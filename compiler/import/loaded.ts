@@ -14,7 +14,12 @@ export interface LoadedFunction {
   tree?: TreeStore;
   /** A line for each layer. */
   summary: string[];
+  /** What the file shows to be missing from the model that it was made of. */
+  omission?: string;
 }
+
+export const OMISSION_HINT =
+  "a missing Dropout or Flatten does no harm, but a missing activation changes the function; ONNX keeps every module";
 
 /** An array of finite numbers, with the last axis running fastest. */
 export interface LoadedTensor {

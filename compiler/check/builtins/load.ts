@@ -20,6 +20,7 @@ export const load: Implementation = (cx, args) => {
   const { host, cache, dependencies } = cx.session;
   try {
     const loaded = cache.load(host, host.resolve(cx.source.file, path), key, dependencies);
+    if (loaded.kind === "function" && loaded.omission) cx.warn(place, ["incomplete-model", loaded.omission]);
     return loaded.kind === "function" ? modelFunction(loaded) : tensorValue(cx, place, loaded);
   } catch (error) {
     if (!(error instanceof PwlError)) throw error;

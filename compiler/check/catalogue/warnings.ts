@@ -1,3 +1,4 @@
+import { OMISSION_HINT } from "../../import/loaded.js";
 import type { Entries } from "./wording.js";
 
 export const WARNINGS = {
@@ -5,6 +6,7 @@ export const WARNINGS = {
     `these arguments have the right number of components in all, but do not line up with \`${callee}(${parameters})\``,
     "check their order; if it is meant, pass one `concat(…)`",
   ],
+  "incomplete-model": (omission: string) => [omission, OMISSION_HINT],
   unreachable: (what: "case" | "branch") => [
     `no input reaches this ${what}`,
     what === "case"
