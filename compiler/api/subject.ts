@@ -69,6 +69,7 @@ export function subjectOfSpec(spec: Spec, { name, box }: FunctionOptions): Subje
 function chooseFunction(spec: Spec, name: string | undefined): SpecFunction {
   const chosen = name === undefined ? spec.main : spec.functions.get(name);
   if (chosen) return chosen;
+  refuseSchema(spec, name);
   const names = [...spec.functions.keys()];
   const listed = names.length > 20 ? [...names.slice(0, 20), "…"] : names;
   const hint =
@@ -77,6 +78,16 @@ function chooseFunction(spec: Spec, name: string | undefined): SpecFunction {
       : "declare one, such as `fn f(x) = relu(x)`";
   const problem = name === undefined ? "declares no function" : `has no function \`${name}\``;
   throw new PwlError("no-function", `${spec.file} ${problem}`, hint);
+}
+
+function refuseSchema({ file, source }: Spec, name: string | undefined): void {
+  const schemas = source.parsed.file.declarations.flatMap((each) =>
+    each.kind === "fn" && each.constants ? [each.name.text] : [],
+  );
+  const meant = schemas.findLast((schema) => name === undefined || schema === name);
+  if (meant === undefined) return;
+  const message = `\`${meant}\` in ${file} is a schema, which becomes a function once it has its constants`;
+  throw new PwlError("no-function", message, `give them in a declaration, as in \`let main = ${meant}(…)\``);
 }
 
 async function subjectOfModel(

@@ -45,7 +45,12 @@ export const inputsOf = (fn: Fn): string =>
 export function misfitHint(fn: Fn, width: number): string | undefined {
   const [first, second] = fn.routine?.instructions ?? [];
   if (fn.input === undefined) return "components are counted from 0";
-  if (first?.op !== "affine" || second || fn.declaration) return undefined;
+  if (first?.op !== "affine" || second || fn.declaration) {
+    const isScalar = fn.input === 1 && fn.output === 1;
+    return isScalar
+      ? "to apply it to each component, wrap it in a function of one number: `fn each(x) = f(x)`"
+      : undefined;
+  }
   return first.matrix.rows === width ? TRANSPOSED : `each row of its matrix needs ${count(width, "number")}`;
 }
 

@@ -51,7 +51,9 @@ export function openImport(
     }
   } catch (error) {
     if (!(error instanceof PwlError)) throw error;
-    cx.fail(path, ["cannot-import", error.message, error.hint]);
+    const lacksEnding = error.code === "cannot-read" && !baseName(path.value).includes(".");
+    const hint = lacksEnding ? `give the file's whole name, as in "${path.value}.pwl"` : error.hint;
+    cx.fail(path, ["cannot-import", error.message, hint]);
   }
   return undefined;
 }

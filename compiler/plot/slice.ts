@@ -78,7 +78,9 @@ export function choosePoint(
     if (values.length !== all.length && values.length !== others.length) {
       refuse(
         `the slice is at ${formatCount(values.length, "value")}, but the function has ${formatCount(all.length, "input")}`,
-        `give one for every input, or one for each of the ${others.length} that are not axes`,
+        others.length === 0
+          ? "every input is an axis here: name fewer axes to fix the others"
+          : `give one for every input, or one for each of the ${others.length} that are not axes`,
       );
     }
     for (const [k, input] of others.entries())

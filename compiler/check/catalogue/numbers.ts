@@ -3,8 +3,12 @@ import type { Entries } from "./wording.js";
 
 export const LINEARITY_ERRORS = {
   "product-of-inputs": (left: string, right: string) => [
-    `both \`${left}\` and \`${right}\` depend on the input, so their product is not piece-wise linear`,
-    "make one factor constant: a schema such as `fn f(a)(x) = a * x` takes constants in its first list",
+    left === right
+      ? `\`${left}\` depends on the input, so its product with itself is not piece-wise linear`
+      : `both \`${left}\` and \`${right}\` depend on the input, so their product is not piece-wise linear`,
+    left === right
+      ? "approximate the square with `interp(xs, ys)`, or measure size with `abs`"
+      : "make one factor constant: a schema such as `fn f(a)(x) = a * x` takes constants in its first list",
   ],
   "division-by-input": (divisor: string) => [
     `the divisor \`${divisor}\` depends on the input, so the result is not piece-wise linear`,

@@ -90,7 +90,9 @@ function reportMisfit(cx: Context, { callee }: Call, args: Range, fn: Fn, width:
     (width > 1 || fn.input === undefined ? misfitHint(fn, width) : undefined) ??
     (fn.declaration
       ? `it is declared as \`${fn.declaration.name.text}(${parameterText(fn)})\``
-      : `pass one vector of ${fn.input}, or parts that add up to it; a variable that wide is declared as \`x[${fn.input}]\``);
+      : fn.input === 1
+        ? "pass one number, such as `v[0]`"
+        : `pass one vector of ${fn.input}, or parts that add up to it; a variable that wide is declared as \`x[${fn.input}]\``);
   return cx.fail(
     args,
     ["width-mismatch", `\`${name}\` takes ${inputsOf(fn)}`, `it is given ${width}`, hint],
