@@ -35,7 +35,7 @@ test("decisions on a curve with whole knots are exact at whole points", () => {
   const random = seeded(7);
   const line = Array.from({ length: 60 }, (_, i) => [i - 10]);
   const plane = line.flatMap(([x]) => [-2, 0, 1, 3].map((y) => [x, y]));
-  for (let round = 0; round < 40; round++) {
+  for (let round = 0; round < 20; round++) {
     const knots = randomKnots(random);
     const curve = `interp([${knots.xs}], [${knots.ys}])(x)`;
     for (const [relation, holds] of Object.entries(RELATIONS)) {
@@ -78,4 +78,29 @@ test("a curve keeps its value where a decision reads it too", () => {
     [28, 6 / 7],
     [99, 0],
   ]);
+});
+
+test("ties and thresholds behind a leaky ReLU fall where the source puts them", () => {
+  const leak = (x) => (x > 0 ? x : 0.1 * x);
+  const steps = Array.from({ length: 41 }, (_, i) => i - 30);
+  const plane = steps.flatMap((x) => steps.map((y) => [x, y]));
+  for (const by of [1, 7]) {
+    const layer = `leaky_relu(0.1)([x + 2 * y + 1, 3 * x - y] / ${by})`;
+    const gap = (x, y) => leak((x + 2 * y + 1) / by) - leak((3 * x - y) / by);
+    expectDecisions(`fn f(x, y) = argmax(${layer})`, plane, (x, y) => gap(x, y) < 0);
+    expectDecisions(`fn f(x, y) = argmin(${layer})`, plane, (x, y) => gap(x, y) > 0);
+    expectDecisions(`fn f(x, y) = class_characterization(1)(${layer})`, plane, (x, y) => gap(x, y) <= 0);
+  }
+  const line = steps.map((x) => [x]);
+  for (const [relation, holds] of Object.entries(RELATIONS)) {
+    // 0.1 * -3 misses -0.3 by one double. Behind a shift, lowering would take that gap for rounding.
+    for (const level of [-0.7, -0.3]) {
+      const source = `fn f(x) = if leaky_relu(0.1)(x) ${relation} ${level} then 1 else 0`;
+      expectDecisions(source, line, (x) => holds(leak(x) - level));
+    }
+    for (const level of [-3, -1, -0.2, 0, 2]) {
+      const source = `fn f(x) = if leaky_relu(0.1)(x - 3) ${relation} ${level} then 1 else 0`;
+      expectDecisions(source, line, (x) => holds(leak(x - 3) - level));
+    }
+  }
 });

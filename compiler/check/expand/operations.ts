@@ -16,6 +16,7 @@ import {
   sum,
   undivide,
 } from "./form.js";
+import { beforeLeak } from "./leaks.js";
 import type { Output } from "./output.js";
 
 /** A longer running sum is stored, so that adding to it does not copy it each time. */
@@ -64,7 +65,7 @@ export function operate(out: Output, operation: Exclude<Operation, { op: "call" 
     case "extreme-component":
       return extremes(out, [first], operation.sign);
     case "extreme-index":
-      return [argmax(out, signed(first, operation.sign))];
+      return [argmax(out, beforeLeak(out, signed(first, operation.sign)))];
     case "model":
       return model(out, first, operation.program);
   }

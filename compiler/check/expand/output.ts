@@ -15,7 +15,7 @@ export class Output {
   readonly builder: ProgramBuilder;
   readonly comparisons: Comparison[] = [];
   readonly carries: Carry[] = [];
-  /** For each slot that holds the value of a shape with several breaks, the shape and the slot it reads. */
+  /** For each slot that holds the value of a curve or a leaky ReLU, the shape and the slot it reads. */
   readonly shaped = new Map<number, { shape: Piecewise; from: number }>();
   reachable = true;
   /** Counts the instructions met, so that two expansions can speak of the same one. */
@@ -65,7 +65,8 @@ export class Output {
     const to = this.builder.piecewise(from, shapes);
     for (let i = 0; i < to.width; i++) {
       const shape = shapes[shapes.length === 1 ? 0 : i];
-      if (shape.breaks.length > 1) this.shaped.set(to.start + i, { shape, from: from.start + i });
+      if (shape.breaks.length > 1 || shape.pieces[0].slope > 0)
+        this.shaped.set(to.start + i, { shape, from: from.start + i });
     }
     return to;
   }
