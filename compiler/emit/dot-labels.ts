@@ -1,5 +1,6 @@
+import { eachRow } from "../geometry/rows.js";
 import { isTerminal, rowsOf, type TreeStore } from "../tree/store.js";
-import { type FormulaOptions, formatAffine, formatCount, formatInequality, splitRows } from "./formula.js";
+import { type FormulaOptions, formatAffine, formatCount, formatInequality } from "./formula.js";
 
 export interface MathLabelOptions extends FormulaOptions {
   /** Keeps only this many of a terminal's outputs, and counts the rest. */
@@ -16,7 +17,7 @@ export function mathLabel(
   options: MathLabelOptions,
 ): string[] {
   const { outputs = Infinity, lineLength = 80 } = options;
-  const rows = splitRows(rowsOf(store, node), store.inDim);
+  const rows = eachRow(rowsOf(store, node), store.inDim);
   if (!isTerminal(store, node)) {
     return numbered(rows.map((row) => wrap(formatInequality(row, inputs, true, options), lineLength)));
   }
@@ -45,7 +46,7 @@ function wrap(formula: string, lineLength: number): string[] {
 
 /** A node's rows as affinitree spells them: every term, with two decimals, and `$0` for the first input. */
 export function affinitreeLabel(store: TreeStore, node: number): string[] {
-  return splitRows(rowsOf(store, node), store.inDim).map((row) => {
+  return eachRow(rowsOf(store, node), store.inDim).map((row) => {
     const terms = Array.from(row.subarray(0, -1), (a, j) => {
       const sign = a < 0 ? "−" : j === 0 ? " " : "+";
       return `${sign}$${j} ${twoDecimals(a)}`;

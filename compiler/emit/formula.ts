@@ -1,5 +1,7 @@
 import { grouped } from "../counts.js";
 
+export { eachRow as splitRows } from "../geometry/rows.js";
+
 export interface FormulaOptions {
   /** Significant digits for a number that is not short already. By default 4; 17 is exact. */
   digits?: number;
@@ -57,12 +59,6 @@ export function formatInequality(
   const relation = turned ? (holds ? "≥" : "<") : holds ? "≤" : ">";
   const bound = formatNumber(sign * row[row.length - 1], options.digits);
   return `${formatSum(row, sign, inputs, options) || "0"} ${relation} ${bound}`;
-}
-
-/** One view for each row of a node's numbers. */
-export function splitRows(rows: Float64Array, inDim: number): Float64Array[] {
-  const width = inDim + 1;
-  return Array.from({ length: rows.length / width }, (_, i) => rows.subarray(i * width, (i + 1) * width));
 }
 
 export function inputName(inputs: readonly string[], index: number): string {

@@ -1,14 +1,7 @@
 import { isTerminal, NO_NODE, type TreeStore } from "../tree/store.js";
-import { preorder } from "../tree/traverse.js";
+import { childrenOf, preorder } from "../tree/traverse.js";
 
-const NO_CHILDREN = new Int32Array(0);
-
-/** A view of the node's children by label, with `NO_NODE` where the function is undefined. */
-export function childrenOf(store: TreeStore, node: number): Int32Array {
-  if (isTerminal(store, node)) return NO_CHILDREN;
-  const first = store.firstLink[node];
-  return store.links.subarray(first, first + (1 << store.rowCount[node]));
-}
+export { childrenOf };
 
 /** The shape of the part of a store that its root reaches. All but `order` are indexed by node. */
 export interface Outline {

@@ -1,6 +1,8 @@
+import { eachRow } from "../geometry/rows.js";
 import { isTerminal, NO_NODE, rowsOf, type TreeNames, type TreeStore } from "../tree/store.js";
-import { formatAffine, formatCount, formatInequality, inputName, splitRows } from "./formula.js";
-import { childrenOf, outlineOf } from "./outline.js";
+import { childrenOf } from "../tree/traverse.js";
+import { formatAffine, formatCount, formatInequality, inputName } from "./formula.js";
+import { outlineOf } from "./outline.js";
 import { asciiName } from "./text.js";
 
 /** Up to this many numbers, tables are written to be read, with a comment on each row. */
@@ -41,7 +43,7 @@ export class Tables {
   *rows(): Generator<{ numbers: Float64Array; comment?: string }> {
     const { store, isReadable } = this;
     for (const node of this.order) {
-      for (const [index, numbers] of splitRows(rowsOf(store, node), store.inDim).entries()) {
+      for (const [index, numbers] of eachRow(rowsOf(store, node), store.inDim).entries()) {
         if (!isReadable) yield { numbers };
         else if (isTerminal(store, node)) {
           yield { numbers, comment: toAscii(`y[${index}] = ${formatAffine(numbers, [], { terms: 5 })}`) };

@@ -1,9 +1,16 @@
-import { childOf, labelCount, NO_NODE, type TreeStore } from "./store.js";
+import { childOf, isTerminal, labelCount, NO_NODE, type TreeStore } from "./store.js";
 
-/** The node's children by label, with `NO_NODE` where the function is undefined. */
-export function childList(store: TreeStore, node: number): number[] {
-  return Array.from({ length: labelCount(store, node) }, (_, label) => childOf(store, node, label));
+const NO_CHILDREN = new Int32Array(0);
+
+/** A view of the node's children by label, with `NO_NODE` where the function is undefined. */
+export function childrenOf(store: TreeStore, node: number): Int32Array {
+  if (isTerminal(store, node)) return NO_CHILDREN;
+  const first = store.firstLink[node];
+  return store.links.subarray(first, first + (1 << store.rowCount[node]));
 }
+
+/** A copy of `childrenOf`, which edits to the tree leave alone. */
+export const childList = (store: TreeStore, node: number): number[] => Array.from(childrenOf(store, node));
 
 /** Calls `visit` on `top` and all below it, depth first: a node before its children, and low labels first. */
 export function forEachNode(store: TreeStore, top: number, visit: (node: number) => void): void {

@@ -1,4 +1,4 @@
-import { splitRows } from "../../emit/formula.js";
+import { eachRow } from "../../geometry/rows.js";
 import { childOf, isTerminal, labelCount, NO_NODE, rowsOf, type TreeStore } from "../../tree/store.js";
 
 /** `a·x <= c`, or `a·x < c` if strict, for the row `[a…, c]`. */
@@ -30,7 +30,7 @@ export function* cellsOf(tree: TreeStore): Generator<Cell> {
       shared = path.length;
       continue;
     }
-    const choices = splitRows(rowsOf(tree, node), tree.inDim).map((row) => [
+    const choices = eachRow(rowsOf(tree, node), tree.inDim).map((row) => [
       { row: Array.from(row, (entry) => -entry), strict: true },
       { row: Array.from(row), strict: false },
     ]);

@@ -1,4 +1,4 @@
-import { splitRows } from "../../emit/formula.js";
+import { eachRow } from "../../geometry/rows.js";
 import { evaluateProgram } from "../../ir/evaluate.js";
 import type { Program } from "../../ir/program.js";
 import {
@@ -47,7 +47,7 @@ export class Judge {
 
   private agrees(node: number, x: readonly number[], expected?: Float64Array, sizes?: Float64Array): boolean {
     if (node === NO_NODE || !expected) return node === NO_NODE && !expected;
-    return splitRows(rowsOf(this.tree, node), x.length).every((row, i) => {
+    return eachRow(rowsOf(this.tree, node), x.length).every((row, i) => {
       const tolerance = VALUE_TOLERANCE * (sizeOfTerms(row, x) + (sizes?.[i] ?? 0));
       return Math.abs(dot(row, x) + row[x.length] - expected[i]) <= tolerance;
     });
@@ -69,7 +69,7 @@ export class Judge {
         continue;
       }
       let labels = [labelAt(tree, node, x)];
-      for (const [bit, row] of splitRows(rowsOf(tree, node), x.length).entries()) {
+      for (const [bit, row] of eachRow(rowsOf(tree, node), x.length).entries()) {
         if ((sourceIsExact && row.every(isShort)) || (!sourceHasCloseCall && isPlainBound(row))) continue;
         if (Math.abs(slack(row, x)) > BOUNDARY_TOLERANCE * sizeOfTerms(row, x)) continue;
         labels = labels.flatMap((label) => [label, label ^ (1 << bit)]);
