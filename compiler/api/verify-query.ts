@@ -7,7 +7,9 @@ import { evaluateProgram } from "../ir/evaluate.js";
 import type { Program } from "../ir/program.js";
 import type { Property } from "../ir/property.js";
 import type { Limits } from "../lower/budget.js";
+import { writtenBounds } from "../verify/roots.js";
 import type { SearchMachine } from "../verify/search.js";
+import { claimTask } from "../verify/task.js";
 import { type Verification, verifyProperty } from "../verify/verify.js";
 import type { AssertionResult } from "./verify.js";
 
@@ -52,7 +54,7 @@ function outcomeOf({ verdict, reason }: Verification): Outcome {
 async function emptinessOf(domain: Property, { signal }: Limits): Promise<string | undefined> {
   const { verdict } = await verifyProperty(domain, { maxRegions: DOMAIN_REGIONS, signal });
   if (verdict !== "holds") return undefined;
-  const { lo, hi } = leadingBox(domain.program);
+  const { lo, hi } = writtenBounds(claimTask(domain));
   const input = lo.findIndex((least, index) => least > hi[index]);
   const cause =
     input < 0

@@ -39,10 +39,6 @@ export function middleOf({ lo, hi }: Bounds, input: number): number {
   return lo[input] === hi[input] ? lo[input] : lo[input] / 2 + hi[input] / 2;
 }
 
-export function clampInto(
-  { lo, hi }: { lo: ArrayLike<number>; hi: ArrayLike<number> },
-  input: number,
-  x: number,
-): number {
+export function clampInto({ lo, hi }: Bounds, input: number, x: number): number {
   return Math.min(hi[input], Math.max(lo[input], x));
 }

@@ -10,9 +10,9 @@ const FEW_INPUTS = 10;
 /** The numbers in the largest tableau that is worth solving. */
 const LARGEST_TABLEAU = 4e6;
 
-/** A whole cell gets long descents from several places; a part of one gets a short one. */
+/** A whole cell gets long descents from several places; a part of one gets short ones. */
 const WHOLE = { starts: 6, steps: 24, firstLength: 0.5, shrink: 0.85 };
-const PART = { starts: 1, steps: 3, firstLength: 0.7, shrink: 0.6 };
+const PART = { starts: 2, steps: 5, firstLength: 0.7, shrink: 0.65 };
 const TIES_IN_A_PLATEAU = 3;
 
 const random = randomNumbers();

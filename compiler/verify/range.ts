@@ -43,7 +43,8 @@ async function extremeOf(
   limits: Limits,
   machine: SearchMachine,
 ): Promise<Extreme> {
-  const found = await search({ program, objective: { output, sign }, forgiven: [] }, limits, machine);
+  const task = { program, objective: { output, sign }, forgiven: [] };
+  const found = await search(task, limits, machine);
   const goal = found.goal as ExtremeGoal;
   const { result } = goal;
   if (found.stop && !goal.isSettled)
@@ -66,7 +67,7 @@ async function extremeOf(
   const evaluated = goal.valueAt(result.input);
   if (!(Math.abs(evaluated - value) <= 16 * noise))
     return { status: "reached", value: sign * value + 0, input: tidy(result.input) };
-  const input = shorten(program, result.input, (shorter) => {
+  const input = shorten(task, result.input, (shorter) => {
     const gain = goal.valueAt(shorter) - evaluated;
     return gain >= 0 && gain <= noise;
   });

@@ -1,7 +1,8 @@
 import { Region } from "../geometry/region.js";
 import type { Program } from "../ir/program.js";
 import { type Bounds, isBounded } from "./cell.js";
-import type { Flow, Inequality } from "./flow.js";
+import { Flow, type Inequality } from "./flow.js";
+import type { Task } from "./task.js";
 
 /** More boxes than this are merged into one. */
 const MOST_ROOTS = 256;
@@ -11,8 +12,7 @@ const PADDING = 1e-9;
 /** Boxes that cover every wanted input, from the tests that come before anything is computed. */
 export function rootBoxes(program: Program, flow: Flow): Bounds[] {
   const { inDim, steps } = program;
-  const everything = { lo: new Array(inDim).fill(-Infinity), hi: new Array(inDim).fill(Infinity) };
-  const arriving = new Map<number, Bounds[]>([[flow.landing(0), [everything]]]);
+  const arriving = new Map<number, Bounds[]>([[flow.landing(0), [everywhere(inDim)]]]);
   let roots: Bounds[] = [];
   for (let index = 0; index < steps.length && arriving.size > 0; index++) {
     const boxes = arriving.get(index) ?? [];
@@ -71,6 +71,21 @@ function tighten({ lo, hi }: Bounds, { slots, weights, constant, strict }: Inequ
     else lo[slot] = Math.max(lo[slot], limit);
   }
   return slots.every((slot) => lo[slot] <= hi[slot]);
+}
+
+/** The bounds on single inputs that a task starts with, just as they were written. They may cross. */
+export function writtenBounds(task: Task): Bounds {
+  const { lo, hi } = everywhere(task.program.inDim);
+  for (const { slots, weights, constant } of leadingDemands(task.program, new Flow(task))) {
+    if (slots.length !== 1) continue;
+    if (weights[0] === 1) hi[slots[0]] = Math.min(hi[slots[0]], 0 - constant);
+    if (weights[0] === -1) lo[slots[0]] = Math.max(lo[slots[0]], constant + 0);
+  }
+  return { lo, hi };
+}
+
+function everywhere(dim: number): Bounds {
+  return { lo: new Array(dim).fill(-Infinity), hi: new Array(dim).fill(Infinity) };
 }
 
 /** What every wanted input meets, before the first fork or computed value. */

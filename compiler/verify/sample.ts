@@ -5,8 +5,10 @@ import { randomNumbers } from "./random.js";
 /** The multiplications that one round of samples may take. */
 const ROUND_COST = 60_000;
 const LARGEST_ROUND = 64;
+/** A point is drawn from a box this many times as wide, and then clamped: extremes favour the boundary. */
+const STRETCHES = [1, 2, 3, 8];
 
-/** Inputs to try by direct evaluation: the middle, and then corners and random points in turn. */
+/** Inputs to try by direct evaluation: the middle, and then random points, most of them on edges and faces. */
 export class Sampler {
   private readonly random = randomNumbers();
   private readonly roundSize: number;
@@ -26,9 +28,10 @@ export class Sampler {
   }
 
   private draw(lo: number, hi: number): number {
-    const share = this.count === 0 ? 0.5 : this.count % 2 ? Math.round(this.random()) : this.random();
+    const stretch = STRETCHES[this.count % STRETCHES.length];
+    const share = this.count === 0 ? 0.5 : Math.min(1, Math.max(0, 0.5 + stretch * (this.random() - 0.5)));
     if (Number.isFinite(hi - lo)) return (1 - share) * lo + share * hi;
-    const offset = (2 * share - 1) * 10 ** ((this.count >> 1) % 4);
+    const offset = (2 * share - 1) * 10 ** (Math.floor(this.count / STRETCHES.length) % 4);
     return Number.isFinite(lo) ? lo + Math.abs(offset) : Number.isFinite(hi) ? hi - Math.abs(offset) : offset;
   }
 }

@@ -20,6 +20,8 @@ const SLICE_MILLISECONDS = 2;
 const MOVES_AT_A_TIME = 64;
 /** A long walk may be far from any find, so it samples its cell this often. */
 const MOVES_BETWEEN_SAMPLES = 4096;
+/** Likewise the search samples the whole domain: a narrow spike gives it nothing to steer by. */
+const SURVEYS_BETWEEN_SAMPLES = 4;
 const MOST_CELLS_GIVEN = 16;
 
 /** One thread's part in a search: it refutes, splits or walks one cell after another, in short slices. */
@@ -28,6 +30,7 @@ export class Searcher {
   private readonly flow: Flow;
   private readonly sampler: Sampler;
   private readonly frontier = new Frontier();
+  private roots: Cell[] = [];
   private surveys = 0;
   private circuit?: Circuit;
   private relaxation?: Relaxation;
@@ -61,10 +64,10 @@ export class Searcher {
 
   /** Takes on the whole task. */
   begin(): void {
-    const roots = rootBoxes(this.task.program, this.flow).map(wholeCell);
-    for (const root of roots) this.sample(root);
-    this.add(roots);
-    this.rival = new Rival(roots, () => this.openWalk());
+    this.roots = rootBoxes(this.task.program, this.flow).map(wholeCell);
+    for (const root of this.roots) this.sample(root);
+    this.add(this.roots);
+    this.rival = new Rival([...this.roots], () => this.openWalk());
   }
 
   add(cells: Cell[]): void {
@@ -100,12 +103,18 @@ export class Searcher {
 
   private examine(cell: Cell): void {
     const survey = this.canRelax && !cell.prefix && isBounded(cell) ? this.survey(cell) : undefined;
-    if (survey) this.rival?.afterSurvey(this.relaxation?.free.length ?? 0, survey.undecided);
+    if (survey) this.lookElsewhere(survey);
     if (survey?.isClosed || this.goal.isSettled) return;
     const rest = survey ? narrowed(cell, survey, this.relaxation as Relaxation) : cell;
     const parts = survey && split(rest, survey);
     if (parts) this.add(parts);
     else this.beginWalk(rest);
+  }
+
+  private lookElsewhere({ undecided }: Survey): void {
+    const round = this.surveys / SURVEYS_BETWEEN_SAMPLES;
+    if (Number.isInteger(round) && this.roots.length > 0) this.sample(this.roots[round % this.roots.length]);
+    this.rival?.afterSurvey(this.relaxation?.free.length ?? 0, undecided);
   }
 
   private survey(cell: Cell): Survey | undefined {

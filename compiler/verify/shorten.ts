@@ -1,14 +1,14 @@
-import { leadingBox } from "../ir/domain.js";
-import type { Program } from "../ir/program.js";
 import { clampInto } from "./cell.js";
+import { writtenBounds } from "./roots.js";
+import type { Task } from "./task.js";
 
 const MOST_DIGITS = 15;
 /** With more inputs than this, they are only rounded together. */
 const MOST_INPUTS_ALONE = 24;
 
 /** An input with numbers as short as can be found, that still passes `accepts`. */
-export function shorten(program: Program, found: number[], accepts: (input: number[]) => boolean): number[] {
-  const box = leadingBox(program);
+export function shorten(task: Task, found: number[], accepts: (input: number[]) => boolean): number[] {
+  const box = writtenBounds(task);
   const rounded = (x: number, index: number, digits: number): number =>
     clampInto(box, index, digits < 0 ? 0 : digits === 0 ? Math.round(x) : Number(x.toPrecision(digits))) + 0;
   let input = found.map((x) => x + 0);

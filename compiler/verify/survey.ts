@@ -10,6 +10,8 @@ import type { Task } from "./task.js";
 /** Past either of these, one look at a cell is no longer cheap. */
 const MOST_OPEN_PATHS = 4;
 const MOST_BRANCHES = 512;
+/** The arms of an argmax compare every pair of components. */
+const WIDEST_ARGMAX = 256;
 /** An objective within this much of its terms counts as level with the bar. */
 const LEVEL = 4e-12;
 
@@ -79,7 +81,7 @@ export class Survey {
     const { flow, relaxation } = this;
     for (let index = first; flow.hopeful[index] && !this.isSkipped(index); ) {
       const step = this.task.program.steps[index];
-      if (step.op === "test" || step.op === "argmax") {
+      if (step.op === "test" || (step.op === "argmax" && step.from.width <= WIDEST_ARGMAX)) {
         const options = this.optionsAt(index);
         if (options.length > 1) this.branch(options);
         if (options.length !== 1) return;
@@ -90,7 +92,8 @@ export class Survey {
         if (step.op === "undefined" || this.demandBar(step.from)) this.arrive();
         return;
       } else {
-        const outcome = step.op === "tree" ? undefined : relaxation.compute(index, !this.fork);
+        const outcome =
+          step.op === "tree" || step.op === "argmax" ? undefined : relaxation.compute(index, !this.fork);
         this.undecided = Math.max(this.undecided, relaxation.undecided);
         if (outcome !== DONE && outcome !== EMPTY) this.ending = "opaque";
         if (outcome !== DONE) return;

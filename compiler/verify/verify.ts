@@ -41,7 +41,7 @@ async function decide(
   const breaks = (input: number[]): boolean =>
     (goal as ClaimGoal).breaks(input) && evaluateProgram(property.program, input)?.[0] !== 0;
   if (finding && breaks(finding.input)) {
-    const input = shorten(property.program, finding.input, breaks);
+    const input = shorten(task, finding.input, breaks);
     return { verdict: "violated", counterexample: explain(property, task, input) };
   }
   const reason = stop ?? (finding && noReplay(finding.input));

@@ -1,0 +1,29 @@
+import { join } from "node:path";
+import { onTestFinished, vi } from "vitest";
+import { verify } from "../../compiler/api/verify-source.js";
+import { verifyVnnlib } from "../../compiler/node/verify.js";
+import { OpenPaths } from "../../compiler/verify/open-paths.js";
+import { Rival } from "../../compiler/verify/rival.js";
+import { Sampler } from "../../compiler/verify/sample.js";
+import { scratch } from "../support/command.js";
+
+export async function verdictsOf(source, options) {
+  return (await verify(source, options)).map(({ verdict }) => verdict);
+}
+
+/** For this test, leaves only the proof: a cell that is wrongly closed then shows as a wrong `holds`. */
+export function withoutShortcuts() {
+  vi.spyOn(Sampler.prototype, "round").mockReturnValue([]);
+  vi.spyOn(OpenPaths.prototype, "hunt").mockReturnValue();
+  vi.spyOn(Rival.prototype, "afterSurvey").mockReturnValue();
+  onTestFinished(() => vi.restoreAllMocks());
+}
+
+export const DECLARATIONS = ["X_0", "X_1", "Y_0", "Y_1"]
+  .map((name) => `(declare-const ${name} Real)\n`)
+  .join("");
+
+export function verifyText(property, model = "fn f(a, b) = [relu(a) + b, a - b]", options = {}) {
+  const folder = scratch({ "f.pwl": model, "p.vnnlib": property });
+  return verifyVnnlib(join(folder, "f.pwl"), join(folder, "p.vnnlib"), { threads: 1, ...options });
+}
