@@ -28,7 +28,7 @@ export async function verifySpec(
   spec: Spec,
   options: AssertionOptions & Limits,
   machine?: SearchMachine,
-  onResult?: (result: AssertionResult) => Promise<void>,
+  onResult?: (result: AssertionResult, lastLine: number) => Promise<void>,
 ): Promise<AssertionResult[]> {
   throwIfInvalid(spec);
   const assertions = chosenAssertions(spec, options.name);
@@ -46,7 +46,7 @@ export async function verifySpec(
   for (const [index, assertion] of assertions.entries()) {
     const found =
       firstTurns[index] ?? (await attempt(assertion, (deadline - performance.now()) / 1000 / unsettled--));
-    const { line, column } = spec.source.locate(assertion.range);
+    const { line, column, endLine } = spec.source.locate(assertion.range);
     const isVacuous = found.verdict === "holds" && (await hasEmptySet(spec, assertion));
     results.push({
       ...found,
@@ -54,7 +54,7 @@ export async function verifySpec(
       column,
       ...(isVacuous && { warning: "its set is empty, so it says nothing" }),
     });
-    await onResult?.(results[index]);
+    await onResult?.(results[index], endLine);
   }
   return results;
 }

@@ -1,4 +1,5 @@
 import type { Address } from "../geometry/kernel-types.js";
+import { compileKernels } from "../wasm.js";
 import type { Kernels } from "./kernel-types.js";
 import { KERNELS_BASE64 } from "./kernels.generated.js";
 
@@ -23,7 +24,7 @@ export class KernelMemory {
   private readonly copies = new Map<object, Address>();
 
   constructor() {
-    compiled ??= new WebAssembly.Module(bytesOfBase64(KERNELS_BASE64));
+    compiled ??= compileKernels(KERNELS_BASE64);
     this.kernels =
       spare ??
       (new WebAssembly.Instance(compiled, { memory: { outOfMemory } }).exports as unknown as Kernels);
@@ -60,11 +61,4 @@ export class KernelMemory {
   recycle(): void {
     if (this.kernels.memory.buffer.byteLength <= LARGEST_REUSED) spare = this.kernels;
   }
-}
-
-function bytesOfBase64(base64: string): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
 }

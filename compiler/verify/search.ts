@@ -30,8 +30,8 @@ export interface Stop {
   hint?: string;
 }
 
-/** A thread takes about this long to start, so shorter searches are better off alone. */
-const HIRE_AFTER_MILLISECONDS = 60;
+/** A thread takes about this long to start and warm up, so shorter searches are better off alone. */
+const HIRE_AFTER_MILLISECONDS = 100;
 const PAUSE_EVERY_MILLISECONDS = 20;
 const REPORT_EVERY_MILLISECONDS = 100;
 

@@ -55,10 +55,8 @@ async function verifyAssertions(file: string, options: VerifyCommandOptions): Pr
   ]);
   const spec = checkFile(file, { host: commandHost });
   const results = await withLimits(options, (limits, clearProgress) =>
-    verifySpec(spec, { ...limits, name: options.name }, searchMachine(options.threads), (result) => {
+    verifySpec(spec, { ...limits, name: options.name }, searchMachine(options.threads), (result, last) => {
       clearProgress();
-      const assertion = spec.assertions.find(({ range }) => spec.source.locate(range).line === result.line);
-      const last = assertion ? spec.source.locate(assertion.range).endLine : result.line;
       const lines = Array.from({ length: last - result.line + 1 }, (_, k) =>
         spec.source.lines.lineText(result.line + k),
       );
