@@ -44,10 +44,9 @@ export class ClaimGoal implements Goal {
 
   /** An overflow breaks nothing: it makes every later comparison meaningless. */
   breaks(input: number[]): boolean {
-    const { slots } = this;
-    return (
-      evaluateProgram(this.task.program, input, slots.fill(0)) === undefined && slots.every(Number.isFinite)
-    );
+    const { program, asWritten = program } = this.task;
+    if (evaluateProgram(program, input, this.slots.fill(0)) !== undefined) return false;
+    return this.slots.every(Number.isFinite) && evaluateProgram(asWritten, input)?.[0] !== 0;
   }
 
   beginWalk({ lo, hi }: Bounds): void {

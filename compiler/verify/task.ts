@@ -8,6 +8,8 @@ export interface Task {
   objective?: { output: number; sign: 1 | -1 };
   /** The first step of each run of `FORGIVING_TESTS` tests that stands for one forgiven comparison. */
   forgiven: number[];
+  /** For a claim: the property's own program, which forgives nothing. A counterexample must break both. */
+  asWritten?: Program;
 }
 
 export interface ClaimTask extends Task {
@@ -46,6 +48,7 @@ export function claimTask({ program, comparisons }: Property): ClaimTask {
     program: { ...program, outDim: 0, steps },
     forgiven: [...forgiven.keys()].map((step) => places[step]),
     places,
+    asWritten: program,
   };
 }
 

@@ -1,4 +1,3 @@
-import { evaluateProgram } from "../ir/evaluate.js";
 import type { Property } from "../ir/property.js";
 import type { Limits } from "../lower/budget.js";
 import type { ClaimGoal } from "./claim-goal.js";
@@ -37,11 +36,8 @@ async function decide(
   const task = claimTask(property);
   const { goal, stop } = await search(task, limits, machine);
   const [finding] = goal.findings;
-  // The task forgives rounding, and the property is the claim just as it was written.
-  const breaks = (input: number[]): boolean =>
-    (goal as ClaimGoal).breaks(input) && evaluateProgram(property.program, input)?.[0] !== 0;
-  if (finding && breaks(finding.input)) {
-    const input = shorten(task, finding.input, breaks);
+  if (finding?.status === "reached") {
+    const input = shorten(task, finding.input, (shorter) => (goal as ClaimGoal).breaks(shorter));
     return { verdict: "violated", counterexample: explain(property, task, input) };
   }
   const reason = stop ?? (finding && noReplay(finding.input));

@@ -31,6 +31,7 @@ const CASES = {
     ["holds", "forall x in box(0, 1): x < 1 + 1e-15"],
     ["holds", "forall x in box(0, 1): x >= 1 + 1e-12 implies x == 7"],
     ["holds", "forall x in box(0, 1): not x > 1 - 1e-10"],
+    ["violated", "forall x in box(0, 2): (x >= 1 and (if x < 1 then undefined else 0) == 1) or x < 1.9"],
   ],
   "narrow inputs": [
     ["violated", "forall x in box(1, 1.000001): relu(1e7 * (x - 1.0000005)) <= 4.9"],
