@@ -5,6 +5,7 @@ export type Address = number;
 export interface Kernels {
   memory: WebAssembly.Memory;
   reset(dim: number): void;
+  inputCount(): number;
   reserve(bytes: number): Address;
   push(): void;
   pop(): void;
@@ -12,7 +13,10 @@ export interface Kernels {
   restrict(row: Address, noise: number, holds: boolean): void;
   fork(row: Address, noise: number): void;
   resume(): void;
+  noiseOf(slot: Address, usual: number): number;
   slackCount(): number;
+  slackRow(index: number): Address;
+  isStrict(index: number): number;
   maximize(row: Address, noise: number, result: Address): number;
   maximizeSlack(index: number, result: Address): number;
   settleKinks(from: Address, to: Address, index: number, count: number, slope: number, noise: number): number;
@@ -46,6 +50,11 @@ export interface Kernels {
   ): void;
 }
 
-/** What `maximize` returns, apart from a stall. */
+/** The sides of an inequality that a region has points on, as bits. */
+export const HOLDS = 1;
+export const FAILS = 2;
+export const BOTH = 3;
+
+/** What `maximize` returns when it is sure. */
 export const UNBOUNDED = 1;
 export const AT_MAXIMUM = 2;

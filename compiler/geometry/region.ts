@@ -1,10 +1,7 @@
-import { type Address, AT_MAXIMUM, UNBOUNDED } from "./kernel-types.js";
+import { type Address, AT_MAXIMUM, BOTH, FAILS, HOLDS, UNBOUNDED } from "./kernel-types.js";
 import { Workspace } from "./workspace.js";
 
-/** The sides of an inequality that a region has points on, as bits. */
-export const HOLDS = 1;
-export const FAILS = 2;
-export const BOTH = 3;
+export { BOTH, FAILS, HOLDS };
 
 /**
  * How far a row's numbers may be from the truth, relative to their size. A difference within this

@@ -1,5 +1,6 @@
 import { LimitError, PwlError } from "../errors.js";
 import { compileKernels } from "../wasm.js";
+import { exactSides } from "./exact-sides.js";
 import type { Address, Kernels } from "./kernel-types.js";
 import { KERNELS_BASE64 } from "./kernels.generated.js";
 
@@ -31,8 +32,17 @@ function instantiate(): Kernels {
   const overflowed = (): never => {
     throw overflowError();
   };
-  const instance = new WebAssembly.Instance(compiled, { memory: { outOfMemory }, goal: { overflowed } });
-  return instance.exports as unknown as Kernels;
+  const region = {
+    exactSides: (row: Address, keepFaces: number): number =>
+      exactSides(kernels, kernels.inputCount(), row, keepFaces !== 0),
+  };
+  const instance = new WebAssembly.Instance(compiled, {
+    memory: { outOfMemory },
+    goal: { overflowed },
+    region,
+  });
+  const kernels = instance.exports as unknown as Kernels;
+  return kernels;
 }
 
 /** The kernels with a memory of their own, laid out for rows over `dim` inputs. */

@@ -10,7 +10,8 @@ export class SlotRows {
   readonly base: Address;
   /** A spare slot, for the row whose sign is in question. */
   readonly question: number;
-  private readonly rowBytes: number;
+  /** A row, and after it the largest term that was summed into it. */
+  readonly slotBytes: number;
   private readonly termSlots: Address;
   private readonly termWeights: Address;
   private termCount = 0;
@@ -22,9 +23,9 @@ export class SlotRows {
   ) {
     this.kernels = workspace.kernels;
     this.noise = new SlotNoise(program);
-    this.rowBytes = 8 * workspace.stride;
+    this.slotBytes = 8 * (workspace.stride + 2);
     this.question = program.slotCount;
-    this.base = workspace.reserveRows(program.slotCount + 1);
+    this.base = workspace.reserve(this.slotBytes * (program.slotCount + 1));
     const mostTerms = program.steps.reduce(
       (most, step) =>
         Math.max(most, step.op === "test" ? step.slots.length : step.op === "tree" ? step.from.width : 0),
@@ -32,12 +33,15 @@ export class SlotRows {
     );
     this.termSlots = workspace.reserve(4 * mostTerms);
     this.termWeights = workspace.reserve(8 * mostTerms);
-    for (let input = 0; input < program.inDim; input++)
-      workspace.doubles[(this.address(input) >> 3) + input] = 1;
+    for (let input = 0; input < program.inDim; input++) {
+      const start = this.address(input) >> 3;
+      workspace.doubles[start + input] = 1;
+      workspace.doubles[start + workspace.stride] = 1;
+    }
   }
 
   address(slot: number): Address {
-    return this.base + slot * this.rowBytes;
+    return this.base + slot * this.slotBytes;
   }
 
   /** Adds a term to the sum that `sumInto` ends. */

@@ -113,9 +113,9 @@ export class RegionWalk {
 
   /** At a terminal: copies its outputs, each as `[a…, c]` for `a·x + c`. */
   copyOutputs(target: Float64Array, at: number): void {
-    const { dim, stride } = this.workspace;
+    const { dim } = this.workspace;
     for (let output = 0; output < this.program.outDim; output++) {
-      this.copyRow(this.outputs + 8 * stride * output, 1, target, at + output * (dim + 1));
+      this.copyRow(this.outputs + this.slots.slotBytes * output, 1, target, at + output * (dim + 1));
     }
   }
 
@@ -138,7 +138,8 @@ export class RegionWalk {
 
   private decide(operation: Operation, ask: Ask): void {
     const { kernels } = this.workspace;
-    const { row, noise } = operation;
+    const { row } = operation;
+    const noise = kernels.noiseOf(row, operation.noise);
     const sides = ask === Ask.split ? BOTH : kernels.sides(row, noise, ask === Ask.jump);
     let holds = sides === HOLDS;
     if (sides === BOTH) {

@@ -58,3 +58,37 @@ test("the tree equals direct evaluation on a grid that hits the boundaries", () 
     ).toEqual(valuesBy((x) => evaluateProgram(program, x)));
   }
 });
+
+test("a huge box keeps the small regions of the whole space", async () => {
+  for (const { seed, network } of networks(200, 900, { size: 6 })) {
+    const within = (bound) => {
+      const box = { lo: Array(network.inputs).fill(-bound), hi: Array(network.inputs).fill(bound) };
+      return regionsOf({ ...network, box });
+    };
+    expect(await within(1e30), `seed ${seed}`).toBe(await within(Infinity));
+  }
+});
+
+test("rows that are parallel do not meet, even as the small remainder of large terms", async () => {
+  for (let seed = 0; seed < 50; seed++) {
+    const random = seeded(seed);
+    const real = () => random.between(0.5, 2);
+    const [p, q, remainder] = [real(), real(), 10 ** -random.integer(4, 7)];
+    const network = {
+      inputs: 3,
+      layers: [
+        [[real(), real(), real(), 0]],
+        [
+          [p, 0],
+          [q, 0],
+        ],
+        [
+          [q + remainder, -p, -1],
+          [1, 0, -2],
+        ],
+      ],
+      box: { lo: Array(3).fill(-Infinity), hi: Array(3).fill(Infinity) },
+    };
+    expect(await regionsOf(network), `seed ${seed}`).toBe(exactRegionCount(network));
+  }
+});

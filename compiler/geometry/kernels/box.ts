@@ -41,6 +41,12 @@ export function signOverBox(row: usize): i32 {
   return <i32>(middle > spread) - <i32>(-middle > spread);
 }
 
+export function isBounded(): bool {
+  let total: f64 = 0;
+  for (let input = 0; input < dim; input++) total += get(radius, input);
+  return total < Infinity;
+}
+
 function setInterval(input: i32, low: f64, high: f64): void {
   const bounded = isFinite(low) && isFinite(high);
   set(center, input, bounded ? low / 2 + high / 2 : 0);

@@ -1,5 +1,15 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernel-types.ts` describes these exports.
-export { settleKinks } from "./layers";
-export { pop, push, reserve, reset } from "./memory";
+export { noiseOf, settleKinks } from "./layers";
+export { inputCount, pop, push, reserve, reset } from "./memory";
 export { combine, denseProduct, sparseProduct } from "./products";
-export { fork, maximize, maximizeSlack, restrict, resume, sides, slackCount } from "./region";
+export {
+  fork,
+  isStrict,
+  maximize,
+  maximizeSlack,
+  restrict,
+  resume,
+  sides,
+  slackCount,
+  slackRow,
+} from "./region";

@@ -68,9 +68,24 @@ export const HIGH: usize = 8;
 export const VARIABLE: usize = 16;
 export let recordBytes: usize = 0;
 
+/** A slot is a row followed by the size of the largest coefficient that was ever summed into it, or by 0. */
+export let slotBytes: usize = 0;
+
+export function largestTermOf(slot: usize): f64 {
+  return load<f64>(slot + rowBytes);
+}
+
+export function setLargestTerm(slot: usize, size: f64): void {
+  store<f64>(slot + rowBytes, size);
+}
+
 /** A constraint is a row that must not be negative. These fields follow it. */
 export const NOISE: usize = 0;
 export const IS_STRICT: usize = 8;
+
+export function inputCount(): i32 {
+  return dim;
+}
 
 export function get(array: usize, index: i32): f64 {
   return load<f64>(array + ((<usize>index) << 3));
@@ -124,6 +139,7 @@ export function reset(inputs: i32): void {
   dim = inputs;
   constantAt = (<usize>inputs) << 3;
   rowBytes = (constantAt + 16) & ~15;
+  slotBytes = rowBytes + 16;
   recordBytes = rowBytes + 32;
   goal = 1024;
   objective = goal + recordBytes;

@@ -1,6 +1,7 @@
 // Affine maps of rows. An entry that cancels to within `noise` of what was summed becomes exactly zero,
 // since nothing later could tell it from a number that is truly small.
 
+import { isBounded } from "./box";
 import {
   clearRow,
   constantAt,
@@ -9,12 +10,16 @@ import {
   ensureMemory,
   get,
   getInt,
+  largestTermOf,
   rowBytes,
   rowsEnd,
   set,
   setConstant,
+  setLargestTerm,
+  slotBytes,
   spareRow,
 } from "./memory";
+import { larger } from "./pivot";
 
 /**
  * `to` becomes the sum of `weights[k]` times row `indices[k]` of `from`, plus `bias`.
@@ -32,10 +37,12 @@ export function combine(
 ): void {
   const bytes = rowBytes;
   const sizes = spareRow;
+  let largestTerm: f64 = 0;
   clearRow(to);
   clearRow(sizes);
   for (let k = 0; k < count; k++) {
-    const row = from + <usize>getInt(indices, k) * bytes;
+    const row = from + <usize>getInt(indices, k) * slotBytes;
+    largestTerm = larger(largestTerm, abs(get(weights, k)) * largestTermOf(row));
     const factors = f64x2.splat(get(weights, k));
     for (let at: usize = 0; at < bytes; at += 16) {
       const terms = f64x2.mul(factors, v128.load(row + at));
@@ -44,6 +51,7 @@ export function combine(
     }
   }
   setConstant(to, constantOf(to) + bias);
+  setLargestTerm(to, largestTerm);
   if (compares && isConstant(sizes)) return;
   for (let at: usize = 0; at < bytes; at += 16) {
     const sums = v128.load(to + at);
@@ -70,7 +78,7 @@ export function sparseProduct(
   for (let output = 0; output < outputs; output++) {
     const first = <usize>getInt(rowStart, output);
     const count = getInt(rowStart, output + 1) - <i32>first;
-    const row = to + <usize>output * rowBytes;
+    const row = to + <usize>output * slotBytes;
     combine(
       row,
       from,
@@ -105,18 +113,29 @@ export function denseProduct(
   for (let at: usize = 0; at < rowBytes; at += 16) {
     let output = 0;
     for (; output + 8 <= outputs; output += 8)
-      sumEight(to + <usize>output * rowBytes + at, at, (<usize>output) << 3);
+      sumEight(to + <usize>output * slotBytes + at, at, (<usize>output) << 3);
     for (; output < outputs; output += 2) {
-      sumTwo(to + <usize>output * rowBytes + at, at, (<usize>output) << 3, output + 1 < outputs);
+      sumTwo(to + <usize>output * slotBytes + at, at, (<usize>output) << 3, output + 1 < outputs);
     }
   }
   const bias = table + <usize>inputs * lineBytes;
+  // Only an unbounded region reaches the far places where parallel rows seem to meet.
+  const tracksTerms = !isBounded();
   for (let output = 0; output < outputs; output++) {
-    const row = to + <usize>output * rowBytes;
+    const row = to + <usize>output * slotBytes;
     const suspect = mayHaveCancelled(row, get(bias, output), noise * get(bias + lineBytes, output));
     setConstant(row, constantOf(row) + get(bias, output));
     if (suspect) clearCancelled(row, output, noise);
+    setLargestTerm(row, tracksTerms ? largestTermInto(output) : 0);
   }
+}
+
+function largestTermInto(output: i32): f64 {
+  let largest: f64 = 0;
+  for (let pair = active; pair < activeEnd; pair += 8) {
+    largest = larger(largest, abs(get(load<usize>(pair, 4), output)) * largestTermOf(load<usize>(pair)));
+  }
+  return largest;
 }
 
 /** Also leaves the largest size in each column in `spareRow`. */
@@ -128,7 +147,7 @@ function listActiveRows(from: usize, table: usize, inputs: i32, lineBytes: usize
   let end = active;
   clearRow(sizes);
   for (let input = 0; input < inputs; input++) {
-    const row = from + <usize>input * bytes;
+    const row = from + <usize>input * slotBytes;
     let bits = f64x2.splat(0);
     for (let at: usize = 0; at < bytes; at += 16) {
       const entries = f64x2.abs(v128.load(row + at));
@@ -166,7 +185,7 @@ function sumEight(to: usize, at: usize, outputAt: usize): void {
     s6 = f64x2.add(s6, f64x2.mul(entries, v128.load64_splat(weights, 48)));
     s7 = f64x2.add(s7, f64x2.mul(entries, v128.load64_splat(weights, 56)));
   }
-  const bytes = rowBytes;
+  const bytes = slotBytes;
   v128.store(to, s0);
   v128.store(to + bytes, s1);
   v128.store(to + 2 * bytes, s2);
@@ -188,7 +207,7 @@ function sumTwo(to: usize, at: usize, outputAt: usize, hasSecond: bool): void {
     s1 = f64x2.add(s1, f64x2.mul(entries, v128.load64_splat(weights, 8)));
   }
   v128.store(to, s0);
-  if (hasSecond) v128.store(to + rowBytes, s1);
+  if (hasSecond) v128.store(to + slotBytes, s1);
 }
 
 /** A quick test, against the most that the terms could have summed to. */

@@ -31,7 +31,7 @@ import {
   spareRow,
 } from "./memory";
 import { larger, setColumn, setRowVariable, valueOfInput, variableOf } from "./pivot";
-import { COEFFICIENT_SLACK, EPSILON, WRITTEN_NOISE } from "./tolerances";
+import { COEFFICIENT_SLACK, EPSILON, LOST_DIGITS, WRITTEN_NOISE } from "./tolerances";
 
 let rowCount: i32 = 0;
 /** In spare memory: each row's error bounds, its slack variable, and whether that belongs in a column. */
@@ -42,6 +42,9 @@ let rowLeaves: usize = 0;
 let inputEnters: usize = 0;
 let coefficientSlack: f64 = 1;
 
+/** Whether the rebuilt dictionary's zeros are surely cancelled, and not lost in rounding. */
+export let zerosAreSure = true;
+
 export function rebuild(): void {
   rowCount = load<i32>(level, ROW_COUNT);
   errors = rowsEnd();
@@ -49,10 +52,12 @@ export function rebuild(): void {
   slacks = errorsOf(rowCount + 1);
   rowLeaves = slacks + ((<usize>rowCount) << 2);
   inputEnters = spareRow;
+  zerosAreSure = true;
   noteBasis();
   do startFromOriginals();
   while (!restoreBasis());
-  settleValues();
+  findValues();
+  restartMeasures();
 }
 
 /** The objective is handled as one more row. */
@@ -79,8 +84,7 @@ function noteBasis(): void {
 }
 
 function startFromOriginals(): void {
-  for (let input = 0; input < dim; input++)
-    setColumn(input, input, getInt(inputEnters, input) ? 0 : get(point, input));
+  for (let input = 0; input < dim; input++) setColumn(input, input, get(point, input));
   coefficientSlack = 1;
   for (let index = 0; index < rowCount; index++) {
     setRowVariable(rowAt(index), getInt(slacks, index));
@@ -93,23 +97,8 @@ function copyOriginal(index: i32, original: usize): void {
   const noise = load<f64>(original + rowBytes, NOISE);
   if (noise > WRITTEN_NOISE) coefficientSlack = COEFFICIENT_SLACK;
   const bounds = errorsOf(index);
-  let value: f64 = 0;
-  let largest = abs(constantOf(original));
-  for (let input = 0; input < dim; input++) {
-    const term = get(original, input) * get(columnValues, input);
-    value += term;
-    largest = larger(largest, larger(abs(term), abs(value)));
-    set(bounds, input, noise * abs(get(original, input)));
-  }
   scaleRow(entriesOf(index), original, 1);
-  setEntry(index, dim, value + constantOf(original), noise * largest);
-}
-
-function setEntry(index: i32, column: i32, value: f64, error: f64): void {
-  const cancelled = abs(value) <= (column < dim ? coefficientSlack * error : error);
-  set(entriesOf(index), column, cancelled ? 0 : value);
-  // A zero is taken as exact, or its error would swallow small terms that are added later.
-  set(errorsOf(index), column, cancelled ? 0 : error);
+  for (let column = 0; column <= dim; column++) set(bounds, column, noise * abs(get(original, column)));
 }
 
 /** Pivots back to the noted basis. If that turns out singular, notes a smaller one and returns false. */
@@ -140,47 +129,89 @@ function restoreBasis(): bool {
   }
 }
 
-/** A pivot that carries error bounds. Each is the largest of its sources; the noise levels allow for that. */
+/** A pivot of the coefficients alone. Each error bound is the largest of its sources; the noise levels allow for that. */
 function eliminate(pivotIndex: i32, input: i32): void {
   const pivotRow = rowAt(pivotIndex);
   const pivotErrors = errorsOf(pivotIndex);
   const pivot = get(pivotRow, input);
   const pivotNoise = get(pivotErrors, input) / abs(pivot);
+  if (pivotNoise > LOST_DIGITS) zerosAreSure = false;
   set(pivotRow, input, -1);
   set(pivotErrors, input, 0);
-  for (let column = 0; column <= dim; column++) {
+  for (let column = 0; column < dim; column++) {
     const solved = -get(pivotRow, column) / pivot;
     set(pivotRow, column, solved);
     set(pivotErrors, column, larger(get(pivotErrors, column) / abs(pivot), pivotNoise * abs(solved)));
   }
+  setConstant(pivotRow, 0);
+  setConstant(pivotErrors, 0);
   for (let index = 0; index <= rowCount; index++) {
-    const row = entriesOf(index);
-    const factor = get(row, input);
-    if (index === pivotIndex || factor === 0) continue;
-    const bounds = errorsOf(index);
-    const factorError = get(bounds, input);
-    set(row, input, 0);
-    set(bounds, input, 0);
-    for (let column = 0; column <= dim; column++) {
-      const solved = get(pivotRow, column);
-      const added = larger(abs(factor) * get(pivotErrors, column), factorError * abs(solved));
-      setEntry(index, column, get(row, column) + factor * solved, larger(get(bounds, column), added));
-    }
+    if (index !== pivotIndex) substitute(entriesOf(index), errorsOf(index), pivotRow, pivotErrors, input);
   }
   setColumn(input, variableOf(pivotRow), 0);
   setRowVariable(pivotRow, input);
 }
 
-/** Puts inputs that are within error of a bound on it, and starts the measures of rounding afresh. */
-function settleValues(): void {
+function substitute(row: usize, bounds: usize, pivotRow: usize, pivotErrors: usize, input: i32): void {
+  const factor = get(row, input);
+  if (factor === 0) return;
+  const factorError = get(bounds, input);
+  set(row, input, 0);
+  set(bounds, input, 0);
+  for (let column = 0; column < dim; column++) {
+    const solved = get(pivotRow, column);
+    const added = larger(abs(factor) * get(pivotErrors, column), factorError * abs(solved));
+    const error = larger(get(bounds, column), added);
+    const sum = get(row, column) + factor * solved;
+    // A zero is taken as exact, or its error would swallow small terms that are added later.
+    const kept = <f64>(abs(sum) > error);
+    set(row, column, kept * sum);
+    set(bounds, column, kept * error);
+  }
+}
+
+/**
+ * A row is now its own constant plus a sum over the columns, each of which stands for an input, or for a
+ * constraint less its constant. So a far bound brings no error to a row that does not depend on it.
+ */
+function findValues(): void {
+  for (let column = 0; column < dim; column++) {
+    const variable = getInt(columnVariables, column);
+    set(
+      point,
+      column,
+      variable < dim ? get(columnValues, column) : -constantOf(constraintAt(variable - dim)),
+    );
+  }
+  for (let index = 0; index <= rowCount; index++)
+    findValue(entriesOf(index), errorsOf(index), index < rowCount);
+}
+
+function findValue(row: usize, bounds: usize, hasLimits: bool): void {
+  let sum: f64 = 0;
+  let error = constantOf(bounds);
+  for (let column = 0; column < dim; column++) {
+    // Only now does the slack apply. So it takes a clearer coefficient to enter a basis than to keep it,
+    // and the search does not go back and forth over one that is near the line.
+    const kept = <f64>(abs(get(row, column)) > coefficientSlack * get(bounds, column));
+    set(row, column, kept * get(row, column));
+    sum += get(row, column) * get(point, column);
+    error = larger(error, kept * get(bounds, column) * abs(get(point, column)));
+  }
+  const value = sum + constantOf(row);
+  const low = hasLimits ? load<f64>(row + rowBytes, LOW) : 0;
+  const high = hasLimits ? load<f64>(row + rowBytes, HIGH) : 0;
+  // A long step along a coefficient that was cleared can overshoot a limit by the slack.
+  const overshoot = hasLimits ? coefficientSlack * error : error;
+  if (value <= low + error && value >= low - overshoot) setConstant(row, low);
+  else if (value >= high - error && value <= high + overshoot) setConstant(row, high);
+  else setConstant(row, value);
+}
+
+function restartMeasures(): void {
   let largestEntry: f64 = 0;
   for (let index = 0; index < rowCount; index++) {
     const row = rowAt(index);
-    const error = constantOf(errorsOf(index));
-    const low = load<f64>(row + rowBytes, LOW);
-    const high = load<f64>(row + rowBytes, HIGH);
-    if (abs(constantOf(row) - low) <= error) setConstant(row, low);
-    else if (abs(constantOf(row) - high) <= error) setConstant(row, high);
     for (let column = 0; column < dim; column++) largestEntry = larger(largestEntry, abs(get(row, column)));
   }
   let reach: f64 = 0;

@@ -10,6 +10,7 @@ import {
   columnValues,
   constantOf,
   constraintAt,
+  DRIFT,
   dim,
   get,
   getInt,
@@ -35,12 +36,24 @@ import {
   rowsEnd,
   scaleRow,
   set,
-  setConstant,
   setInt,
   upper,
 } from "./memory";
 import { larger, pivotTo, setColumn, setRowVariable, slide, valueOfInput } from "./pivot";
-import { AT_MAXIMUM, CROSSES, climb, crossingColumn, doubt, refresh, signOfMaximum } from "./search";
+import {
+  CROSSES,
+  climb,
+  crossingColumn,
+  distrustVertex,
+  doubt,
+  refresh,
+  signOfMaximum,
+  UNSURE,
+} from "./search";
+import { DRIFT_LIMIT } from "./tolerances";
+
+/** Supplied by the host: `sides` in exact arithmetic, or 0 if the region has no point. */
+declare function exactSides(row: usize, keepFaces: bool): i32;
 
 /** The row is at most 0 somewhere; it is above 0 somewhere. */
 export const HOLDS: i32 = 1;
@@ -50,12 +63,21 @@ export const BOTH: i32 = 3;
 /** Where `row <= 0` holds and fails. Unless `keepFaces`, a side that only touches the region is left out. */
 export function sides(row: usize, noise: f64, keepFaces: bool): i32 {
   if (!setGoal(row, 1, noise)) return constantOf(row) > 0 ? FAILS : HOLDS;
-  const startsBelow = constantOf(objective) < -doubt();
-  if (signOfMaximum() <= 0) return HOLDS;
+  const startsBelow = constantOf(objective) < -doubt() && load<f64>(level, DRIFT) <= DRIFT_LIMIT;
+  const above = signOfMaximum();
+  if (above === UNSURE) return settleExactly(row, keepFaces, 1);
+  if (above <= 0) return HOLDS;
   if (startsBelow) return BOTH;
   negateGoal();
   const below = signOfMaximum();
+  if (below === UNSURE) return settleExactly(row, keepFaces, -1);
   return below > 0 || (below === 0 && keepFaces && faceIsInside(row, noise)) ? BOTH : FAILS;
+}
+
+/** A region can be empty in exact arithmetic and yet be reached by rounding. Then its vertex decides. */
+function settleExactly(row: usize, keepFaces: bool, goalSign: f64): i32 {
+  const atVertex = goalSign * constantOf(objective) > 0 ? FAILS : HOLDS;
+  return exactSides(row, keepFaces) || atVertex;
 }
 
 /** By convexity, it is enough that each strict constraint on its own is met somewhere on the face. */
@@ -75,9 +97,15 @@ export function slackCount(): i32 {
   return 2 * dim + load<i32>(level, CONSTRAINT_COUNT);
 }
 
-function isStrict(index: i32): bool {
+export function isStrict(index: i32): bool {
   if (index >= 2 * dim) return load<bool>(constraintAt(index - 2 * dim) + rowBytes, IS_STRICT);
   return (getInt(openBounds, index >> 1) & (index & 1 ? OPEN_ABOVE : OPEN_BELOW)) !== 0;
+}
+
+/** The slack as a row, or 0 for a bound that is infinite. This may overwrite the goal. */
+export function slackRow(index: i32): usize {
+  if (index >= 2 * dim) return constraintAt(index - 2 * dim);
+  return setGoalToSlack(index) ? goal : 0;
 }
 
 function setGoalToSlack(index: i32): bool {
@@ -95,6 +123,7 @@ function setGoalToSlack(index: i32): bool {
 export function restrict(row: usize, noise: f64, holds: bool): void {
   if (!setGoal(row, holds ? -1 : 1, noise)) return;
   const crosses = constantOf(objective) < 0 && climb(0, false) === CROSSES;
+  if (!crosses && constantOf(objective) < 0) distrustVertex();
   if (boundedInput >= 0) addBound(boundedInput, !holds, crosses);
   else addConstraint(!holds, crosses);
   store<i32>(level, 0, BOX_IS_TIGHT);
@@ -114,7 +143,6 @@ function addConstraint(strict: bool, crosses: bool): void {
   scaleRow(row, objective, 1);
   setRowVariable(row, dim + index);
   if (crosses) pivotTo(row, crossingColumn, 0);
-  else setConstant(row, larger(constantOf(row), 0));
 }
 
 /** A bound on one input needs no row, and is kept exactly. */
@@ -140,7 +168,6 @@ function addBound(input: i32, strict: bool, crosses: bool): void {
   const row = rowAt(~place);
   setRowVariable(row, input);
   if (crosses) pivotTo(row, crossingColumn, bound);
-  else if (outside) setConstant(row, bound);
 }
 
 /** Goes into the side where `row <= 0` fails, on a new level. `resume` comes back for the other side. */
@@ -158,7 +185,7 @@ export function resume(): void {
 
 /**
  * Writes a vertex where `row` is greatest to `result`. Returns `AT_MAXIMUM`; or `CROSSES`, with a ray
- * from that vertex along which it grows for ever in the next row of `result`; or `STALLED`.
+ * from that vertex along which it grows for ever in the next row of `result`; or `UNSURE`.
  */
 export function maximize(row: usize, noise: f64, result: usize): i32 {
   if (!setGoal(row, 1, noise)) setGoalToInput(0, 0, 0);
@@ -177,7 +204,7 @@ function report(result: usize): i32 {
   clearRow(ray);
   for (let input = 0; input < dim; input++) {
     set(result, input, min(max(valueOfInput(input), get(lower, input)), get(upper, input)));
-    if (outcome === AT_MAXIMUM) continue;
+    if (outcome !== CROSSES) continue;
     const place = getInt(places, input);
     const rate = place < 0 ? get(rowAt(~place), crossingColumn) : <f64>(place === crossingColumn);
     set(ray, input, copysign<f64>(1, get(objective, crossingColumn)) * rate);

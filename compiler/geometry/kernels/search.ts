@@ -18,7 +18,6 @@ import {
   rowBytes,
   rows,
   rowsEnd,
-  setConstant,
 } from "./memory";
 import {
   carefulRatioTest,
@@ -32,7 +31,7 @@ import {
   stepLength,
   takeStep,
 } from "./pivot";
-import { rebuild } from "./rebuild";
+import { rebuild, zerosAreSure } from "./rebuild";
 import { DOUBT, DRIFT_LIMIT, TINY } from "./tolerances";
 
 /** The goal is above the target at the vertex. */
@@ -41,7 +40,8 @@ export const ABOVE: i32 = 0;
 export const CROSSES: i32 = 1;
 /** The vertex is a maximum, and not above the target. */
 export const AT_MAXIMUM: i32 = 2;
-export const STALLED: i32 = 3;
+/** Doubles cannot settle it: the search stalled, or too many digits were lost. */
+export const UNSURE: i32 = 3;
 
 export let crossingColumn: i32 = 0;
 
@@ -57,7 +57,7 @@ export function doubt(): f64 {
 export function climb(target: f64, exact: bool): i32 {
   const patience = 50 + 4 * (dim + load<i32>(level, ROW_COUNT));
   let fresh = false;
-  for (let steps = 0; steps < 20 * patience; steps++) {
+  for (let steps = 0; steps < 4 * patience; steps++) {
     const cycling = steps > patience;
     if (fresh || load<f64>(level, DRIFT) <= DRIFT_LIMIT) {
       const value = constantOf(objective);
@@ -65,7 +65,9 @@ export function climb(target: f64, exact: bool): i32 {
       if (value > (fresh ? target : target + margin)) return ABOVE;
       const column = cycling ? firstEnteringColumn(objective) : enteringColumn(objective, 1);
       if (column < 0) {
-        if (fresh || ((!exact || value < -margin) && !hasTinyCost())) return AT_MAXIMUM;
+        const isClear = (!exact || value < -margin) && !hasTinyCost();
+        if (fresh && !zerosAreSure && (value === 0 || hasTinyCost())) return UNSURE;
+        if (fresh || isClear) return AT_MAXIMUM;
       } else if (fresh || !cycling) {
         const cost = get(objective, column);
         const direction = copysign<f64>(1, cost);
@@ -80,15 +82,17 @@ export function climb(target: f64, exact: bool): i32 {
         }
       }
     }
-    refresh();
+    if (!refresh()) break;
     fresh = true;
   }
-  return STALLED;
+  return UNSURE;
 }
 
-/** The sign of the goal's maximum over the closed region. A stall counts as positive: when unsure, keep. */
+/** The sign of the goal's maximum over the closed region, or `UNSURE`, which is positive. */
 export function signOfMaximum(): i32 {
-  return climb(0, true) === AT_MAXIMUM ? -(<i32>(constantOf(objective) < 0)) : 1;
+  const outcome = climb(0, true);
+  if (outcome === UNSURE) return UNSURE;
+  return outcome === AT_MAXIMUM ? -(<i32>(constantOf(objective) < 0)) : 1;
 }
 
 function isSafeStep(column: i32, cost: f64): bool {
@@ -104,23 +108,26 @@ function hasTinyCost(): bool {
   return false;
 }
 
-/** Rebuilds the dictionary, and walks back into the region if rounding had led out of it. */
-export function refresh(): void {
-  rebuild();
-  let attempts = 20 + 2 * (dim + load<i32>(level, ROW_COUNT));
-  let row = rows;
-  while (row < rowsEnd()) {
-    const value = constantOf(row);
-    const nearest = min(larger(value, load<f64>(row + rowBytes, LOW)), load<f64>(row + rowBytes, HIGH));
-    if (nearest !== value && attempts-- > 0 && stepTowards(row, nearest)) {
-      rebuild();
-      row = rows;
-    } else {
-      // The region is known not to be empty, so what cannot be mended is noise.
-      setConstant(row, nearest);
-      row += recordBytes;
-    }
+/** Rebuilds the dictionary, and walks back into the region if rounding had led out of it. False if it cannot. */
+export function refresh(): bool {
+  for (let attempts = 8 + dim + load<i32>(level, ROW_COUNT); attempts > 0; attempts--) {
+    rebuild();
+    let row = rows;
+    while (row < rowsEnd() && nearestAllowed(row) === constantOf(row)) row += recordBytes;
+    if (row === rowsEnd()) return true;
+    if (!stepTowards(row, nearestAllowed(row))) break;
   }
+  distrustVertex();
+  return false;
+}
+
+/** Makes the next search begin with a rebuild. */
+export function distrustVertex(): void {
+  store<f64>(level, Infinity, DRIFT);
+}
+
+function nearestAllowed(row: usize): f64 {
+  return min(larger(constantOf(row), load<f64>(row + rowBytes, LOW)), load<f64>(row + rowBytes, HIGH));
 }
 
 function stepTowards(row: usize, bound: f64): bool {

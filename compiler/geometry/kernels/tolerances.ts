@@ -12,6 +12,12 @@ export const TINY: f64 = 1e-7;
 /** Past this much rounding, the two margins above would no longer be safe. */
 export const DRIFT_LIMIT: f64 = 1e-11;
 
+/**
+ * Zeros are no longer trusted once the error of a pivot has grown to this share of it. That happens where
+ * boundaries meet at almost no angle.
+ */
+export const LOST_DIGITS: f64 = 1e-7;
+
 /** The relative error of a row as its author wrote it: decimal digits, and a few roundings. */
 // `NOISE.written` in `../region.ts` is the same number.
 export const WRITTEN_NOISE: f64 = 8 * EPSILON;

@@ -1,0 +1,21 @@
+import { type Inequality, isExactlyFeasible } from "./exact-feasibility.js";
+import { type Address, BOTH, FAILS, HOLDS, type Kernels } from "./kernel-types.js";
+
+/** Past this many entries an exact answer could take minutes. Both sides are kept instead. */
+const LARGEST_TABLE = 4000;
+
+/** The kernels' `sides` for the rows just as they are stored, in exact arithmetic. 0 if the region has no point. */
+export function exactSides(kernels: Kernels, dim: number, address: Address, keepFaces: boolean): number {
+  const read = (at: Address): Float64Array => new Float64Array(kernels.memory.buffer, at, dim + 1).slice();
+  const row = read(address);
+  const region: Inequality[] = [];
+  for (let slack = 0; slack < kernels.slackCount(); slack++) {
+    const at = kernels.slackRow(slack);
+    if (at !== 0) region.push({ row: read(at), strict: Boolean(kernels.isStrict(slack)) });
+    if (region.length * dim > LARGEST_TABLE) return BOTH;
+  }
+  const reaches = (sign: number, strict: boolean): boolean =>
+    isExactlyFeasible([{ row: row.map((entry) => sign * entry), strict }, ...region], dim);
+  if (!reaches(1, true)) return reaches(-1, false) ? HOLDS : 0;
+  return reaches(-1, !keepFaces) ? BOTH : FAILS;
+}
