@@ -4,6 +4,7 @@ import { type BuildOptions, build } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { buildKernels } from "./build-kernels.js";
 import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
+import { saveCodeCache } from "./code-cache.js";
 import { NOTICES_FILE, noticesOf } from "./notices.js";
 
 const COMMON: BuildOptions = { ...FOR_NODE, outdir: "dist", external: Object.keys(manifest.dependencies) };
@@ -20,23 +21,30 @@ const LIBRARY: BuildOptions = {
   chunkNames: "library-[hash]",
 };
 
-const PROGRAMS: BuildOptions = {
-  entryPoints: {
-    pwl: "compiler/cli/main.ts",
-  },
-  chunkNames: "program-[hash]",
-  ...WITH_REQUIRE,
+/** One script that evaluates to a function, for `loadCommand`. A part of it runs only when it is imported. */
+const COMMAND: BuildOptions = {
+  entryPoints: { command: "compiler/cli/main.ts" },
+  splitting: false,
+  format: "iife",
+  globalName: "command",
+  supported: { "dynamic-import": false },
+  define: { "import.meta.url": "bundleUrl" },
+  banner: { js: '(function (require, bundleUrl) {"use strict";' },
+  footer: { js: "return command; })" },
 };
+
+const LAUNCHER: BuildOptions = { entryPoints: { pwl: "compiler/cli/launcher.ts" } };
 
 const SERVER: BuildOptions = { entryPoints: SERVER_ENTRIES, chunkNames: "server-[hash]", ...WITH_REQUIRE };
 
 await buildKernels();
 rmSync("dist", { recursive: true, force: true });
 const results = await Promise.all(
-  [LIBRARY, PROGRAMS, SERVER].map((options) => build({ ...COMMON, ...options, metafile: true })),
+  [LIBRARY, COMMAND, LAUNCHER, SERVER].map((options) => build({ ...COMMON, ...options, metafile: true })),
 );
 writeFileSync(`dist/${NOTICES_FILE}`, noticesOf(results.map(({ metafile }) => metafile)));
 chmodSync("dist/pwl.js", 0o755);
+await saveCodeCache();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
   stdio: "inherit",
 });

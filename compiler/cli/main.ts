@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { CompileError } from "../api/compile-error.js";
 import { renderDiagnostics } from "../check/render.js";
@@ -6,6 +5,20 @@ import { LimitError, PwlError } from "../errors.js";
 import { EXIT, type ExitCode } from "./exit.js";
 import { printError, wantsColor } from "./output.js";
 import { createProgram } from "./program.js";
+
+/** Runs one command, and sets the process's exit code. */
+export async function main(args: string[], startServer: () => Promise<void>): Promise<void> {
+  process.on("uncaughtException", (error) => process.exit(report(error)));
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE") process.exit();
+    process.exit(report(new PwlError("cannot-write", `cannot write to standard output: ${error.message}`)));
+  });
+  try {
+    await createProgram(startServer).parseAsync(args, { from: "user" });
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
 
 function report(error: unknown): ExitCode {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.couldNotRun;
@@ -21,16 +34,4 @@ function report(error: unknown): ExitCode {
   const detail = error instanceof Error ? (process.env.PWL_DEBUG ? error.stack : error.message) : error;
   process.stderr.write(`error: internal fault: ${detail}\nhint: please report it; PWL_DEBUG=1 shows where\n`);
   return EXIT.couldNotRun;
-}
-
-process.on("uncaughtException", (error) => process.exit(report(error)));
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code === "EPIPE") process.exit();
-  process.exit(report(new PwlError("cannot-write", `cannot write to standard output: ${error.message}`)));
-});
-
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  process.exitCode = report(error);
 }

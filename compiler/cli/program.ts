@@ -3,7 +3,7 @@ import manifest from "../../package.json" with { type: "json" };
 import { parseCount, withBudgetOptions, withSubjectOptions } from "./options.js";
 
 /** Every command and its options. Each action imports its own file, so that start-up stays short. */
-export function createProgram(): Command {
+export function createProgram(startServer: () => Promise<void>): Command {
   const program = new Command("pwl")
     .description("Compile piece-wise linear functions and ReLU networks to exact decision trees")
     .version(manifest.version)
@@ -101,7 +101,7 @@ export function createProgram(): Command {
     .description("run the language server for an editor")
     .option("--stdio", "talk over standard input and output (the only way, and the default)")
     .addOption(new Option("--clientProcessId <id>", "end when this process does").hideHelp())
-    .action(async () => (await import("./commands/lsp.js")).lspCommand());
+    .action(startServer);
 
   return program;
 }

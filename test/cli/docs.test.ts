@@ -23,7 +23,7 @@ test("the commands in cli.md print what it shows", () => {
 
 test("the manual names every command and option", () => {
   const manual = PAGES.map(read).join("\n");
-  for (const command of createProgram().commands) {
+  for (const command of createProgram(async () => {}).commands) {
     expect(read("docs/cli.md")).toContain(`\`${command.name()} `);
     for (const { short, long } of command.options) expect(manual.includes(short ?? long), long).toBe(true);
   }
