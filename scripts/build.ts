@@ -27,6 +27,7 @@ const COMMAND: BuildOptions = {
   splitting: false,
   format: "iife",
   globalName: "command",
+  minifyWhitespace: true,
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "bundleUrl" },
   banner: { js: '(function (require, bundleUrl) {"use strict";' },

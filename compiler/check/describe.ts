@@ -1,7 +1,8 @@
+import { grouped } from "../counts.js";
 import { dataOf, type Fn, type SetValue, type Value } from "./values.js";
 
 export const count = (amount: number, noun: string): string =>
-  `${amount.toLocaleString("en-US")} ${noun}${amount === 1 ? "" : "s"}`;
+  `${grouped(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 
 export const describeWidth = (width: number): string => (width === 1 ? "a number" : `a vector of ${width}`);
 

@@ -1,5 +1,6 @@
 // Nodes from outside may be linked in any way at all.
 
+import { grouped } from "../counts.js";
 import { LimitError, PwlError } from "../errors.js";
 import { counted } from "../geometry/arguments.js";
 import { placeCopy } from "./copy.js";
@@ -45,7 +46,7 @@ export function linkTree(store: TreeStore): TreeStore {
   if (sizes[0] - reached > MOST_COPIES) {
     throw new LimitError(
       "too-large",
-      `its nodes are shared between parents, and as a tree it would need over ${MOST_COPIES.toLocaleString("en-US")} more`,
+      `its nodes are shared between parents, and as a tree it would need over ${grouped(MOST_COPIES)} more`,
     );
   }
   if (sizes[0] > reached) unshare(store);

@@ -1,3 +1,4 @@
+import { grouped } from "../../counts.js";
 import { LIMITS } from "../limits.js";
 import type { Entries } from "./wording.js";
 
@@ -38,19 +39,17 @@ export const VALUE_ERRORS = {
   ],
 } satisfies Entries;
 
-const amount = (limit: number): string => limit.toLocaleString("en-US");
-
 export const LIMIT_ERRORS = {
   "too-wide": (width: number) => [
-    `this has ${amount(width)} components, and the limit is ${amount(LIMITS.width)}`,
+    `this has ${grouped(width)} components, and the limit is ${grouped(LIMITS.width)}`,
     "look for a vector that doubles from one definition to the next",
   ],
   "too-large": () => [
-    `this computes more than the limit of ${amount(LIMITS.size)} values once its calls are written out`,
+    `this computes more than the limit of ${grouped(LIMITS.size)} values once its calls are written out`,
     "each call copies a function's body: name a repeated result with `let` in a block instead of calling twice",
   ],
   "too-deep": (what: string, limit: number) => [
-    `${what} go deeper than the limit of ${amount(limit)} levels`,
+    `${what} go deeper than the limit of ${grouped(limit)} levels`,
     "shorten the chain",
   ],
   "too-much-work": () => [
