@@ -5,6 +5,7 @@ import manifest from "../package.json" with { type: "json" };
 import { buildKernels } from "./build-kernels.js";
 import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
 import { saveCodeCache } from "./code-cache.js";
+import { loadOnUse } from "./load-on-use.js";
 import { NOTICES_FILE, noticesOf } from "./notices.js";
 
 const COMMON: BuildOptions = { ...FOR_NODE, outdir: "dist", external: Object.keys(manifest.dependencies) };
@@ -28,13 +29,19 @@ const COMMAND: BuildOptions = {
   format: "iife",
   globalName: "command",
   minifyWhitespace: true,
+  plugins: [loadOnUse],
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "bundleUrl" },
   banner: { js: '(function (require, bundleUrl) {"use strict";' },
   footer: { js: "return command; })" },
 };
 
-const LAUNCHER: BuildOptions = { entryPoints: { pwl: "compiler/cli/launcher.ts" } };
+const LAUNCHER: BuildOptions = {
+  entryPoints: { pwl: "compiler/cli/launcher.ts" },
+  splitting: false,
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+};
 
 const SERVER: BuildOptions = { entryPoints: SERVER_ENTRIES, chunkNames: "server-[hash]", ...WITH_REQUIRE };
 
@@ -44,7 +51,7 @@ const results = await Promise.all(
   [LIBRARY, COMMAND, LAUNCHER, SERVER].map((options) => build({ ...COMMON, ...options, metafile: true })),
 );
 writeFileSync(`dist/${NOTICES_FILE}`, noticesOf(results.map(({ metafile }) => metafile)));
-chmodSync("dist/pwl.js", 0o755);
+chmodSync("dist/pwl.cjs", 0o755);
 await saveCodeCache();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
   stdio: "inherit",

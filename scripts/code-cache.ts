@@ -17,7 +17,7 @@ export async function saveCodeCache(): Promise<void> {
     import { writeFileSync } from "node:fs";
     import { pathToFileURL } from "node:url";
     import { CODE_CACHE_FILE, loadCommand } from "./compiler/cli/load-command.js";
-    const { main, script } = loadCommand(pathToFileURL("dist/pwl.js").href);
+    const { main, script } = loadCommand(pathToFileURL("dist/pwl.cjs").href);
     for (const args of ${JSON.stringify(WARM_UP)}) await main(args);
     writeFileSync("dist/" + CODE_CACHE_FILE, script.createCachedData());
     process.exit(0);`;

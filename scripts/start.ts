@@ -17,5 +17,5 @@ const TOUR = [
 mkdirSync("out", { recursive: true });
 for (const [purpose, command] of TOUR) {
   console.log(`\n# ${purpose}\n$ pwl ${command}`);
-  execFileSync(process.execPath, ["dist/pwl.js", ...command.split(" ")], { stdio: "inherit" });
+  execFileSync(process.execPath, ["dist/pwl.cjs", ...command.split(" ")], { stdio: "inherit" });
 }

@@ -10,7 +10,7 @@ import {
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 
-const COMMAND = [resolve("dist/pwl.js"), "lsp", "--stdio"];
+const COMMAND = [resolve("dist/pwl.cjs"), "lsp", "--stdio"];
 const PATIENCE_MILLISECONDS = 60_000;
 
 /** An editor's end of `pwl lsp --stdio`, for the tests and the benchmark. Documents go by their names. */

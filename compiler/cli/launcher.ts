@@ -1,7 +1,11 @@
 #!/usr/bin/env node
+// Built as CommonJS, since Node's loader of ES modules takes some milliseconds to start.
+import { pathToFileURL } from "node:url";
 import { loadCommand } from "./load-command.js";
 
-// The server is a bundle of its own, so that no other command pays for it.
-const startServer = (): Promise<void> => import(new URL("./lsp.js", import.meta.url).href);
+const here = pathToFileURL(__filename).href;
 
-await loadCommand(import.meta.url).main(process.argv.slice(2), startServer);
+// The server is a bundle of its own, so that no other command pays for it.
+const startServer = (): Promise<void> => import(new URL("./lsp.js", here).href);
+
+void loadCommand(here).main(process.argv.slice(2), startServer);

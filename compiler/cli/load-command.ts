@@ -1,8 +1,9 @@
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import type { Script } from "node:vm";
+import { Script } from "node:vm";
 import type { main } from "./main.js";
 
-export const COMMAND_FILE = "command.js";
+const COMMAND_FILE = "command.js";
 export const CODE_CACHE_FILE = "command.cache";
 
 /**
@@ -12,14 +13,10 @@ export const CODE_CACHE_FILE = "command.cache";
  * @param sibling The URL of any file in the bundle's folder.
  */
 export function loadCommand(sibling: string): { main: typeof main; script: Script } {
-  // An `import` of these would also load parts of them that are never used.
-  const require = createRequire(sibling);
-  const fs: typeof import("node:fs") = require("node:fs");
-  const vm: typeof import("node:vm") = require("node:vm");
   const cache = new URL(CODE_CACHE_FILE, sibling);
-  const script = new vm.Script(fs.readFileSync(new URL(COMMAND_FILE, sibling), "utf8"), {
+  const script = new Script(readFileSync(new URL(COMMAND_FILE, sibling), "utf8"), {
     filename: COMMAND_FILE,
-    cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
+    cachedData: existsSync(cache) ? readFileSync(cache) : undefined,
   });
-  return { main: script.runInThisContext()(require, sibling).main, script };
+  return { main: script.runInThisContext()(createRequire(sibling), sibling).main, script };
 }

@@ -9,7 +9,7 @@ import numpy as np
 import pwl
 
 ROOT = Path(__file__).resolve().parents[2]
-COMMAND = ROOT / "dist" / "pwl.js"
+COMMAND = ROOT / "dist" / "pwl.cjs"
 
 
 def vectors(name: str) -> list[dict[str, Any]]:

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { onTestFinished } from "vitest";
 
-export const PWL = resolve("dist/pwl.js");
+export const PWL = resolve("dist/pwl.cjs");
 
 /** Runs the built command. */
 export function pwl(args, options = {}) {
