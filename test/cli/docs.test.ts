@@ -25,7 +25,8 @@ test("the manual names every command and option", () => {
   const manual = PAGES.map(read).join("\n");
   for (const command of createProgram(async () => {}).commands) {
     expect(read("docs/cli.md")).toContain(`\`${command.name()} `);
-    for (const { short, long } of command.options) expect(manual.includes(short ?? long), long).toBe(true);
+    for (const { short, long } of command.options.filter(({ hidden }) => !hidden))
+      expect(manual.includes(short ?? long), long).toBe(true);
   }
 });
 
