@@ -1,4 +1,5 @@
 import { Counter, type Piece, Recorder } from "./harvest.js";
+import { idleInputs } from "./idle-inputs.js";
 import type { Job } from "./job.js";
 import { type Prefix, RegionWalk } from "./walk.js";
 
@@ -8,6 +9,7 @@ const SLICE_MILLISECONDS = 1;
 /** One thread's work on a job: one unit at a time, in short slices. */
 export class Walker {
   private readonly walk: RegionWalk;
+  private readonly idle: number[];
   private harvest = new Counter();
   private regionsBefore = 0;
   private gapsBefore = 0;
@@ -17,6 +19,7 @@ export class Walker {
     private readonly job: Job,
     private readonly keepsTree: boolean,
   ) {
+    this.idle = idleInputs(job.program);
     this.walk = new RegionWalk(job.program, this.harvest);
   }
 
@@ -34,6 +37,10 @@ export class Walker {
     this.gapsBefore = this.gaps;
     this.harvest = this.keepsTree ? new Recorder(this.job) : new Counter();
     this.walk.restart(prefix, this.harvest);
+    for (const input of this.idle) {
+      const row = new Float64Array(this.job.program.inDim + 1);
+      for (const sign of [-1, 1]) this.walk.region.restrict(row.fill(sign, input, input + 1), true);
+    }
   }
 
   /** Returns the unit's piece once it is finished. */

@@ -59,6 +59,13 @@ test("the tree equals direct evaluation on a grid that hits the boundaries", () 
   }
 });
 
+test("a first layer with fewer neurons than inputs has its exact count over all inputs", async () => {
+  for (const { seed, network } of networks(3000, 100, { inputs: 5, size: 4 })) {
+    const whole = { ...network, box: { lo: Array(5).fill(-Infinity), hi: Array(5).fill(Infinity) } };
+    expect(await regionsOf(whole), `seed ${seed}`).toBe(exactRegionCount(whole));
+  }
+});
+
 test("a huge box keeps the small regions of the whole space", async () => {
   for (const { seed, network } of networks(200, 900, { size: 6 })) {
     const within = (bound) => {

@@ -42,7 +42,7 @@ export function programOf({ inputs, layers, box, argmax }) {
     }
     return argmax ? builder.argmax(value) : value;
   });
-  return restrictToBox(network, box);
+  return [...box.lo, ...box.hi].some(Number.isFinite) ? restrictToBox(network, box) : network;
 }
 
 /** The same regions, with input `j` in units of `units[j]` and every neuron's value times `gain`. */

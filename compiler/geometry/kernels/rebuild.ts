@@ -4,6 +4,7 @@
 import {
   columnValues,
   columnVariables,
+  constantAt,
   constantOf,
   constraintAt,
   DRIFT,
@@ -24,7 +25,6 @@ import {
   rowAt,
   rowBytes,
   rowsEnd,
-  scaleRow,
   set,
   setConstant,
   setInt,
@@ -96,9 +96,14 @@ function startFromOriginals(): void {
 function copyOriginal(index: i32, original: usize): void {
   const noise = load<f64>(original + rowBytes, NOISE);
   if (noise > WRITTEN_NOISE) coefficientSlack = COEFFICIENT_SLACK;
+  const row = entriesOf(index);
   const bounds = errorsOf(index);
-  scaleRow(entriesOf(index), original, 1);
-  for (let column = 0; column <= dim; column++) set(bounds, column, noise * abs(get(original, column)));
+  const bytes = rowBytes;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const entries = v128.load(original + at);
+    v128.store(row + at, entries);
+    v128.store(bounds + at, f64x2.mul(f64x2.splat(noise), f64x2.abs(entries)));
+  }
 }
 
 /** Pivots back to the noted basis. If that turns out singular, notes a smaller one and returns false. */
@@ -155,18 +160,26 @@ function eliminate(pivotIndex: i32, input: i32): void {
 function substitute(row: usize, bounds: usize, pivotRow: usize, pivotErrors: usize, input: i32): void {
   const factor = get(row, input);
   if (factor === 0) return;
-  const factorError = get(bounds, input);
-  set(row, input, 0);
-  set(bounds, input, 0);
-  for (let column = 0; column < dim; column++) {
-    const solved = get(pivotRow, column);
-    const added = larger(abs(factor) * get(pivotErrors, column), factorError * abs(solved));
-    const error = larger(get(bounds, column), added);
-    const sum = get(row, column) + factor * solved;
+  const factors = f64x2.splat(factor);
+  const factorErrors = f64x2.splat(get(bounds, input));
+  const own = i64x2.splat(<i64>input);
+  let columns = i64x2(0, 1);
+  const bytes = constantAt;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    // The pivot's column starts again from zero. The constant is left alone, since the pivot row has none.
+    const replaced = i64x2.eq(columns, own);
+    const solved = v128.load(pivotRow + at);
+    const added = f64x2.pmax(
+      f64x2.mul(f64x2.abs(factors), v128.load(pivotErrors + at)),
+      f64x2.mul(factorErrors, f64x2.abs(solved)),
+    );
+    const error = f64x2.pmax(v128.andnot(v128.load(bounds + at), replaced), added);
+    const sum = f64x2.add(v128.andnot(v128.load(row + at), replaced), f64x2.mul(factors, solved));
     // A zero is taken as exact, or its error would swallow small terms that are added later.
-    const kept = <f64>(abs(sum) > error);
-    set(row, column, kept * sum);
-    set(bounds, column, kept * error);
+    const kept = f64x2.gt(f64x2.abs(sum), error);
+    v128.store(row + at, v128.and(kept, sum));
+    v128.store(bounds + at, v128.and(kept, error));
+    columns = i64x2.add(columns, i64x2.splat(2));
   }
 }
 
