@@ -75,6 +75,7 @@ function networks(): CountedNetwork[] {
   }
   return countedNetworks()
     .filter(({ model, regions }) => regions > (model.endsWith(".npz") ? 1000 : 10_000))
+    .filter(({ model, domain }) => new RegExp(process.env.PWL_INSTANCES ?? "").test(`${model} ${domain}`))
     .map((network) => ({ ...network, model: dataPath(network.model) }));
 }
 

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { dataPath, hasData, NO_DATA } from "../support/data.js";
@@ -33,7 +33,8 @@ export async function run(): Promise<void> {
   const python = nnenumPython();
   if (python) {
     tools.set("nnenum", ({ model, property }, out) =>
-      runProcess(python, ["-m", "nnenum.nnenum", model, property, TIMEOUT, out, threads]),
+      // Its LP solver sometimes fails, which counts as no answer.
+      runProcess(python, ["-m", "nnenum.nnenum", model, property, TIMEOUT, out, threads], [0, 1]),
     );
   }
   const instances = readInstances().filter(({ name }) =>
@@ -72,8 +73,8 @@ function tally(
   const out = join(scratchFolder(), "result.txt");
   const runs = instances.map((instance) => {
     const { seconds } = tool(instance, out);
-    const [word] = readFileSync(out, "utf8").split(/\s/);
-    rmSync(out);
+    const [word] = existsSync(out) ? readFileSync(out, "utf8").split(/\s/) : ["error"];
+    rmSync(out, { force: true });
     return { name: instance.name, seconds, isRight: (VERDICTS[word] ?? word) === instance.verdict };
   });
   return {
