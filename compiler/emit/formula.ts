@@ -1,7 +1,5 @@
 import { grouped } from "../counts.js";
 
-export { eachRow as splitRows } from "../geometry/rows.js";
-
 export interface FormulaOptions {
   /** Significant digits for a number that is not short already. By default 4; 17 is exact. */
   digits?: number;

@@ -1,8 +1,6 @@
 import { isTerminal, NO_NODE, type TreeStore } from "../tree/store.js";
 import { childrenOf, preorder } from "../tree/traverse.js";
 
-export { childrenOf };
-
 /** The shape of the part of a store that its root reaches. All but `order` are indexed by node. */
 export interface Outline {
   /** Each node before its children, and those by label. */

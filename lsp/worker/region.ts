@@ -1,5 +1,6 @@
-import { formatAffine, formatCount, formatNumber, splitRows } from "../../compiler/emit/formula.js";
+import { formatAffine, formatCount, formatNumber } from "../../compiler/emit/formula.js";
 import { PwlError } from "../../compiler/errors.js";
+import { eachRow } from "../../compiler/geometry/rows.js";
 import { evaluateProgram } from "../../compiler/ir/evaluate.js";
 import type { Interval } from "../../compiler/plot/data.js";
 import { clip, cornersOfWindow } from "../../compiler/plot/polygon.js";
@@ -64,7 +65,7 @@ function describeTrail(
 
   const last = trail[trail.length - 1];
   const rows =
-    last !== NO_NODE && isTerminal(store, last) ? splitRows(rowsOf(store, last), store.inDim) : undefined;
+    last !== NO_NODE && isTerminal(store, last) ? eachRow(rowsOf(store, last), store.inDim) : undefined;
   const map = rows?.map(
     (row, i) => `${name}${rows.length > 1 ? `[${i}]` : ""} = ${formatAffine(row, inputs, READABLE)}`,
   );

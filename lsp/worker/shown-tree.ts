@@ -1,6 +1,8 @@
-import { formatAffine, formatCount, splitRows } from "../../compiler/emit/formula.js";
-import { childrenOf, type Outline, outlineOf } from "../../compiler/emit/outline.js";
+import { formatAffine, formatCount } from "../../compiler/emit/formula.js";
+import { type Outline, outlineOf } from "../../compiler/emit/outline.js";
+import { eachRow } from "../../compiler/geometry/rows.js";
 import { isTerminal, NO_NODE, rowsOf, type TreeStore } from "../../compiler/tree/store.js";
+import { childrenOf } from "../../compiler/tree/traverse.js";
 import type { TreeNode } from "../protocol.js";
 import { formatConditions, type Turn } from "./conditions.js";
 
@@ -41,7 +43,7 @@ export class ShownTree {
     const { store, inputs } = this;
     const regions = this.outline.regions[id];
     if (isTerminal(store, id)) {
-      const lines = splitRows(rowsOf(store, id), store.inDim).map((row) => formatAffine(row, inputs, BRIEF));
+      const lines = eachRow(rowsOf(store, id), store.inDim).map((row) => formatAffine(row, inputs, BRIEF));
       return { id, kind: "terminal", lines: shortened(lines, "output"), regions, children: [] };
     }
     const { turns, next } = this.guardFrom(id);
