@@ -16,6 +16,7 @@ const LIBRARY: BuildOptions = {
     index: "compiler/index.ts",
     node: "compiler/node/index.ts",
     prettier: "grammar/prettier/index.ts",
+    "json-worker": "compiler/node/json-worker.ts",
     "audit-worker": "compiler/node/audit/worker.ts",
     ...THREAD_ENTRIES,
   },

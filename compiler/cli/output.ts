@@ -4,14 +4,14 @@ import { constants } from "node:os";
 import { dirname } from "node:path";
 import { LimitError, PwlError } from "../errors.js";
 import { fileError } from "../node/files.js";
-import { batched, type Chunks, replaceFile } from "../node/write-file.js";
+import { batched, type Output, replaceFile } from "../node/write-file.js";
 
 /**
  * Writes a result to `file`, or to standard output if there is none.
  *
  * @param deadline A time by `performance.now()`. Past it, a file is left as it was.
  */
-export async function writeOutput(chunks: Chunks, file?: string, deadline = Infinity): Promise<void> {
+export async function writeOutput(chunks: Output, file?: string, deadline = Infinity): Promise<void> {
   if (file !== undefined && file !== "-") {
     // A signal's default action would skip the removal of the half-written draft.
     for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
@@ -19,13 +19,13 @@ export async function writeOutput(chunks: Chunks, file?: string, deadline = Infi
     }
     return replaceFile(file, until(deadline, batched(chunks)));
   }
-  for (const chunk of batched(chunks)) {
+  for await (const chunk of batched(chunks)) {
     if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
   }
 }
 
-function* until(deadline: number, chunks: Chunks): Chunks {
-  for (const chunk of chunks) {
+async function* until(deadline: number, chunks: Output): Output {
+  for await (const chunk of chunks) {
     if (performance.now() > deadline)
       throw new LimitError("timeout", "out of time while writing", "raise --timeout");
     yield chunk;

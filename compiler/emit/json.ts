@@ -3,12 +3,25 @@ import { FORMAT_NAME, FORMAT_VERSION } from "../tree/file-format.js";
 import { childOf, isTerminal, labelCount, NO_NODE, type TreeNames, type TreeStore } from "../tree/store.js";
 import { TextBuffer } from "./text-buffer.js";
 
-const CHUNK_LENGTH = 1 << 19;
+/** A run of nodes has about this many numbers, and so some hundreds of kilobytes of text. */
+const RUN_NUMBERS = 20_000;
+
+/** The nodes `first … end - 1`. */
+export interface NodeRun {
+  first: number;
+  end: number;
+  endsTree: boolean;
+}
 
 /** The JSON tree file, with a line for each node. */
-export function* jsonChunks(store: TreeStore, { name, inputs }: TreeNames): Generator<Uint8Array> {
+export function* jsonChunks(store: TreeStore, names: TreeNames): Generator<Uint8Array> {
   const tree = compactStore(store);
-  const { inDim, outDim } = tree;
+  const out = new TextBuffer();
+  yield jsonHead(tree, names);
+  for (const run of nodeRuns(tree)) yield jsonOfRun(out, tree, run);
+}
+
+export function jsonHead({ inDim, outDim }: TreeStore, { name, inputs }: TreeNames): Uint8Array {
   const header = JSON.stringify({
     format: FORMAT_NAME,
     version: FORMAT_VERSION,
@@ -17,15 +30,27 @@ export function* jsonChunks(store: TreeStore, { name, inputs }: TreeNames): Gene
     outDim,
     inputs,
   });
-  yield new TextEncoder().encode(`${header.slice(0, -1)},"nodes":[\n`);
-  const out = new TextBuffer();
-  for (let node = 0; node < tree.size; node++) {
+  return new TextEncoder().encode(`${header.slice(0, -1)},"nodes":[\n`);
+}
+
+export function* nodeRuns(tree: TreeStore): Generator<NodeRun> {
+  const length = Math.ceil((2 * RUN_NUMBERS) / ((tree.inDim + 1) * (tree.outDim + 1)));
+  let first = 0;
+  for (; first + length < tree.size; first += length) yield { first, end: first + length, endsTree: false };
+  yield { first, end: tree.size, endsTree: true };
+}
+
+export function jsonOfRun(
+  out: TextBuffer,
+  tree: TreeStore,
+  { first, end, endsTree }: NodeRun,
+): Uint8Array<ArrayBuffer> {
+  for (let node = first; node < end; node++) {
     writeNode(out, tree, node);
-    out.text(node + 1 < tree.size ? "]},\n" : "]}\n");
-    if (out.length >= CHUNK_LENGTH) yield out.take();
+    out.text(endsTree && node + 1 === end ? "]}\n" : "]},\n");
   }
-  out.text("]}\n");
-  yield out.take();
+  if (endsTree) out.text("]}\n");
+  return out.take();
 }
 
 /** Leaves the node's last list open. */

@@ -48,7 +48,7 @@ export class TextBuffer {
   }
 
   /** Returns the text so far, and starts afresh. */
-  take(): Uint8Array {
+  take(): Uint8Array<ArrayBuffer> {
     const taken = this.bytes.slice(TEXT, this.at);
     this.at = TEXT;
     return taken;

@@ -6,8 +6,11 @@ import { fileError } from "./files.js";
 /** Output in pieces, since it may be larger than one string or buffer holds. */
 export type Chunks = Iterable<string | Uint8Array>;
 
+/** The same, or bytes that are still being made. */
+export type Output = Chunks | AsyncIterable<string | Uint8Array>;
+
 /** Replaces `file` whole. On any failure, or if the process exits first, it is left as it was. */
-export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
+export async function replaceFile(file: string, chunks: Output): Promise<void> {
   try {
     const existing = await stat(file).catch(() => undefined);
     // Renaming over a device or a pipe would replace it.
@@ -28,13 +31,15 @@ export async function replaceFile(file: string, chunks: Chunks): Promise<void> {
   }
 }
 
-async function writeChunks(handle: FileHandle, chunks: Chunks): Promise<void> {
+async function writeChunks(handle: FileHandle, chunks: Output): Promise<void> {
   let writing: Promise<void> = Promise.resolve();
   try {
     // Each chunk is made while the one before is being written.
-    for (const chunk of batched(chunks)) {
+    for await (const chunk of batched(chunks)) {
       await writing;
       writing = handle.writeFile(chunk);
+      // A failure is met at the next `await`, and must not count as unhandled until then.
+      writing.catch(() => undefined);
     }
     await writing;
   } finally {
@@ -44,7 +49,11 @@ async function writeChunks(handle: FileHandle, chunks: Chunks): Promise<void> {
 }
 
 /** Joins short strings, so that each write is worth a system call. */
-export function* batched(chunks: Chunks): Generator<string | Uint8Array> {
+export function batched(chunks: Output): Output {
+  return Symbol.asyncIterator in chunks ? chunks : joinShort(chunks);
+}
+
+function* joinShort(chunks: Chunks): Chunks {
   let text = "";
   for (const chunk of chunks) {
     if (typeof chunk === "string") text += chunk;

@@ -1,7 +1,8 @@
 import type { DotOptions } from "../../emit/dot.js";
 import { PwlError } from "../../errors.js";
 import { buildTree } from "../../lower/lower.js";
-import { thisMachine } from "../../node/machine.js";
+import { jsonOnThreads } from "../../node/json-threads.js";
+import { thisMachine, threadCount } from "../../node/machine.js";
 import { chooseFormat, treeChunks } from "../../node/tree-files.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
@@ -25,6 +26,9 @@ export async function compileCommand(file: string, options: Options): Promise<vo
   const deadline = performance.now() + 1000 * (timeout ?? Infinity);
   let tree = await withLimits(options, (limits) => buildTree(program, limits, thisMachine(options.threads)));
   if (options.reduce) tree = (await import("../../tree/reduce.js")).reduceStore(tree);
-  const chunks = await treeChunks(format, tree, { name, inputs }, { labels, depth });
+  const chunks =
+    format === "json"
+      ? jsonOnThreads(tree, { name, inputs }, threadCount(options.threads))
+      : await treeChunks(format, tree, { name, inputs }, { labels, depth });
   await writeOutput(chunks, out, deadline);
 }
