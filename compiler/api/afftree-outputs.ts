@@ -1,6 +1,7 @@
+import { formatCount } from "../counts.js";
 import { cChunks } from "../emit/c.js";
 import { type DotOptions, dotChunks } from "../emit/dot.js";
-import { formatAffine, formatCount, formatInequality } from "../emit/formula.js";
+import { formatAffine, formatInequality } from "../emit/formula.js";
 import { jsonChunks } from "../emit/json.js";
 import { npzChunks } from "../emit/npz.js";
 import { smtChunks } from "../emit/smt.js";

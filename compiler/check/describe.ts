@@ -1,8 +1,7 @@
-import { grouped } from "../counts.js";
+import { formatCount } from "../counts.js";
 import { dataOf, type Fn, type SetValue, type Value } from "./values.js";
 
-export const count = (amount: number, noun: string): string =>
-  `${grouped(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+export const count = formatCount;
 
 export const describeWidth = (width: number): string => (width === 1 ? "a number" : `a vector of ${width}`);
 

@@ -1,6 +1,7 @@
+import { formatCount } from "../counts.js";
 import { eachRow } from "../geometry/rows.js";
 import { isTerminal, rowsOf, type TreeStore } from "../tree/store.js";
-import { type FormulaOptions, formatAffine, formatCount, formatInequality } from "./formula.js";
+import { type FormulaOptions, formatAffine, formatInequality } from "./formula.js";
 
 export interface MathLabelOptions extends FormulaOptions {
   /** Keeps only this many of a terminal's outputs, and counts the rest. */

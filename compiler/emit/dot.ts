@@ -1,8 +1,8 @@
+import { formatCount } from "../counts.js";
 import { PwlError } from "../errors.js";
 import { isTerminal, NO_NODE, type TreeNames, type TreeStore } from "../tree/store.js";
 import { childrenOf } from "../tree/traverse.js";
 import { affinitreeLabel, type MathLabelOptions, mathLabel } from "./dot-labels.js";
-import { formatCount } from "./formula.js";
 import { type Outline, outlineOf } from "./outline.js";
 import { printable } from "./text.js";
 

@@ -1,4 +1,4 @@
-import { grouped } from "../counts.js";
+import { formatCount } from "../counts.js";
 
 export interface FormulaOptions {
   /** Significant digits for a number that is not short already. By default 4; 17 is exact. */
@@ -61,11 +61,6 @@ export function formatInequality(
 
 export function inputName(inputs: readonly string[], index: number): string {
   return inputs[index] ?? `x[${index}]`;
-}
-
-/** `1 region`, `1,024 regions`. */
-export function formatCount(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 function formatSum(

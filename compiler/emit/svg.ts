@@ -1,8 +1,9 @@
+import { formatCount } from "../counts.js";
 import { LimitError } from "../errors.js";
 import { childOf, isTerminal, NO_NODE, rowsOf, type TreeNames, type TreeStore } from "../tree/store.js";
 import { childrenOf } from "../tree/traverse.js";
 import { checkDotOptions, type DotOptions, type DotStyle, graphChunks, quote } from "./dot.js";
-import { formatCount, formatInequality } from "./formula.js";
+import { formatInequality } from "./formula.js";
 import { type Outline, outlineOf } from "./outline.js";
 
 /** A tree of up to this many nodes is drawn whole. */

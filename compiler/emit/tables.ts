@@ -1,7 +1,8 @@
+import { formatCount } from "../counts.js";
 import { eachRow } from "../geometry/rows.js";
 import { isTerminal, NO_NODE, rowsOf, type TreeNames, type TreeStore } from "../tree/store.js";
 import { childrenOf } from "../tree/traverse.js";
-import { formatAffine, formatCount, formatInequality, inputName } from "./formula.js";
+import { formatAffine, formatInequality, inputName } from "./formula.js";
 import { outlineOf } from "./outline.js";
 import { asciiName } from "./text.js";
 

@@ -31,10 +31,6 @@ export class TextBuffer {
     new BigUint64Array(this.bytes.buffer, POWERS).set(powers);
   }
 
-  get length(): number {
-    return this.at - TEXT;
-  }
-
   /** A few characters. */
   text(ascii: string): void {
     if (this.at + ascii.length > this.bytes.length) this.grow();

@@ -1,4 +1,5 @@
-import { formatCount, formatNumber, inputName } from "../emit/formula.js";
+import { formatCount } from "../counts.js";
+import { formatNumber, inputName } from "../emit/formula.js";
 import { PwlError } from "../errors.js";
 import { buildProgram } from "../ir/builder.js";
 import { leadingBox } from "../ir/domain.js";

@@ -1,6 +1,7 @@
 // Points go down the tree in groups. A decision parts its group in two, so each row is read once for
 // many points, where a point on its own would wait for memory and miss a branch at every level.
 
+import { compileKernels } from "../wasm.js";
 import { KERNELS_BASE64 } from "./kernels.generated.js";
 import { childOf, isTerminal, labelAt, NO_NODE, type TreeStore } from "./store.js";
 
@@ -143,6 +144,5 @@ class Block {
 }
 
 function instantiate(): Kernels {
-  const code = Uint8Array.from(atob(KERNELS_BASE64), (letter) => letter.charCodeAt(0));
-  return new WebAssembly.Instance(new WebAssembly.Module(code)).exports as unknown as Kernels;
+  return new WebAssembly.Instance(compileKernels(KERNELS_BASE64)).exports as unknown as Kernels;
 }

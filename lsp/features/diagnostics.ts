@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import { type Diagnostic, DiagnosticSeverity, DiagnosticTag, type Range } from "vscode-languageserver";
 import type { Diagnostic as Found, Location } from "../../compiler/check/diagnostic.js";
-import { formatCount } from "../../compiler/emit/formula.js";
+import { formatCount } from "../../compiler/counts.js";
 import type { Analysis } from "../workspace/analysis.js";
 import type { Mendable } from "../workspace/findings.js";
 import { uriOf } from "../workspace/uris.js";

@@ -1,5 +1,5 @@
 import { type InlayHint, InlayHintKind, type Range } from "vscode-languageserver";
-import { formatCount } from "../../compiler/emit/formula.js";
+import { formatCount } from "../../compiler/counts.js";
 import type { Analysis } from "../workspace/analysis.js";
 
 /** The width after each layer and each stage of a pipeline. */

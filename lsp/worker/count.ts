@@ -1,4 +1,4 @@
-import { formatCount } from "../../compiler/emit/formula.js";
+import { formatCount } from "../../compiler/counts.js";
 import { LimitError } from "../../compiler/errors.js";
 import type { Limits } from "../../compiler/lower/budget.js";
 import { measureTree } from "../../compiler/lower/lower.js";

@@ -1,4 +1,5 @@
-import { formatAffine, formatCount, formatNumber } from "../../compiler/emit/formula.js";
+import { formatCount } from "../../compiler/counts.js";
+import { formatAffine, formatNumber } from "../../compiler/emit/formula.js";
 import { PwlError } from "../../compiler/errors.js";
 import { eachRow } from "../../compiler/geometry/rows.js";
 import { evaluateProgram } from "../../compiler/ir/evaluate.js";

@@ -1,4 +1,5 @@
-import { formatAffine, formatCount } from "../../compiler/emit/formula.js";
+import { formatCount } from "../../compiler/counts.js";
+import { formatAffine } from "../../compiler/emit/formula.js";
 import { type Outline, outlineOf } from "../../compiler/emit/outline.js";
 import { eachRow } from "../../compiler/geometry/rows.js";
 import { isTerminal, NO_NODE, rowsOf, type TreeStore } from "../../compiler/tree/store.js";

@@ -1,5 +1,4 @@
-import { grouped } from "../../counts.js";
-import { formatCount } from "../../emit/formula.js";
+import { formatCount, grouped } from "../../counts.js";
 import { LimitError, PwlError } from "../../errors.js";
 import type { Limits } from "../../lower/budget.js";
 import { buildTree } from "../../lower/lower.js";

@@ -1,4 +1,4 @@
-import { formatCount } from "../../emit/formula.js";
+import { formatCount } from "../../counts.js";
 import { PwlError } from "../../errors.js";
 import { thisMachine } from "../../node/machine.js";
 import type { Shown } from "../../plot/data.js";

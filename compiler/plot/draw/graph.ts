@@ -1,4 +1,4 @@
-import { formatCount } from "../../emit/formula.js";
+import { formatCount } from "../../counts.js";
 import type { Break, Graph, Point, SegmentEnd } from "../data.js";
 import { distance } from "../polygon.js";
 import { extentOf } from "../window.js";
