@@ -19,7 +19,17 @@ export interface Kernels {
   isStrict(index: number): number;
   maximize(row: Address, noise: number, result: Address): number;
   maximizeSlack(index: number, result: Address): number;
-  settleKinks(from: Address, to: Address, index: number, count: number, slope: number, noise: number): number;
+  packSlots(to: Address, from: Address, count: number, constantSign: number): number;
+  scaleSlot(to: Address, from: Address, factor: number): void;
+  settleKinks(
+    from: Address,
+    to: Address,
+    marks: Address,
+    first: number,
+    count: number,
+    slope: number,
+    noise: number,
+  ): number;
   combine(
     to: Address,
     from: Address,

@@ -1,5 +1,5 @@
 import type { Address, Kernels } from "../geometry/kernel-types.js";
-import type { Workspace } from "../geometry/workspace.js";
+import { overflowError, type Workspace } from "../geometry/workspace.js";
 import type { Program } from "../ir/program.js";
 import { SlotNoise } from "./noise.js";
 
@@ -16,6 +16,9 @@ export class SlotRows {
   private readonly termWeights: Address;
   private termCount = 0;
   private integers = new Int32Array(0);
+  private readonly packed: Address;
+  /** Views of `packed`, by their number of rows. */
+  private readonly views: Float64Array[] = [];
 
   constructor(
     readonly workspace: Workspace,
@@ -33,6 +36,7 @@ export class SlotRows {
     );
     this.termSlots = workspace.reserve(4 * mostTerms);
     this.termWeights = workspace.reserve(8 * mostTerms);
+    this.packed = workspace.reserveRows(program.outDim + 1);
     for (let input = 0; input < program.inDim; input++) {
       const start = this.address(input) >> 3;
       workspace.doubles[start + input] = 1;
@@ -42,6 +46,17 @@ export class SlotRows {
 
   address(slot: number): Address {
     return this.base + slot * this.slotBytes;
+  }
+
+  /** The rows of one slot or of all outputs, as `[a…, constantSign·c]`. The next call overwrites them. */
+  read(first: Address, count: number, constantSign: number): Float64Array {
+    if (!this.kernels.packSlots(this.packed, first, count, constantSign)) throw overflowError();
+    // A view is emptied when memory grows.
+    if (!this.views[count]?.length) {
+      const { doubles, dim } = this.workspace;
+      this.views[count] = new Float64Array(doubles.buffer, this.packed, count * (dim + 1));
+    }
+    return this.views[count];
   }
 
   /** Adds a term to the sum that `sumInto` ends. */

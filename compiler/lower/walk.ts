@@ -1,6 +1,6 @@
 import type { Address } from "../geometry/kernel-types.js";
 import { BOTH, HOLDS, Region } from "../geometry/region.js";
-import { overflowError, Workspace } from "../geometry/workspace.js";
+import { Workspace } from "../geometry/workspace.js";
 import type { Program } from "../ir/program.js";
 import { Ask, type Cursor, goTo, type Operation } from "./operation.js";
 import { operationsOf } from "./operations/index.js";
@@ -108,22 +108,17 @@ export class RegionWalk {
   /** Copies the decisions from depth `first` on, each as `[a…, c]` for `a·x <= c`. */
   copyDecisions(first: number, target: Float64Array, at: number): void {
     const width = this.program.inDim + 1;
-    for (let from = first * width; from < this.depth * width; from++) target[at++] = this.pathRows[from];
+    target.set(this.pathRows.subarray(first * width, this.depth * width), at);
   }
 
   /** At a terminal: copies its outputs, each as `[a…, c]` for `a·x + c`. */
   copyOutputs(target: Float64Array, at: number): void {
-    const { dim } = this.workspace;
-    for (let output = 0; output < this.program.outDim; output++) {
-      this.copyRow(this.outputs + this.slots.slotBytes * output, 1, target, at + output * (dim + 1));
-    }
+    target.set(this.slots.read(this.outputs, this.program.outDim, 1), at);
   }
 
   /** A slot that this path has written, as `[a…, c]` for `a·x + c`. */
   rowOfSlot(slot: number): Float64Array {
-    const row = new Float64Array(this.program.inDim + 1);
-    this.copyRow(this.slots.address(slot), 1, row, 0);
-    return row;
+    return this.slots.read(this.slots.address(slot), 1, 1).slice();
   }
 
   private report(ask: Ask, exit: Operation): void {
@@ -185,21 +180,8 @@ export class RegionWalk {
       longer.set(this.pathRows);
       this.pathRows = longer;
     }
-    this.copyRow(row, -1, this.pathRows, this.depth * width);
+    this.pathRows.set(this.slots.read(row, 1, -1), this.depth * width);
     this.labels[this.depth++] = label;
-  }
-
-  private copyRow(row: Address, constantSign: number, target: Float64Array, at: number): void {
-    const { doubles, dim } = this.workspace;
-    const start = row >> 3;
-    let zero = 0;
-    for (let j = 0; j <= dim; j++) {
-      // Adding 0 turns -0 into 0.
-      const entry = (j < dim ? doubles[start + j] : constantSign * doubles[start + j]) + 0;
-      target[at + j] = entry;
-      zero += entry - entry;
-    }
-    if (zero !== 0) throw overflowError();
   }
 }
 

@@ -1,5 +1,5 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernel-types.ts` describes these exports.
-export { noiseOf, settleKinks } from "./layers";
+export { settleKinks } from "./layers";
 export { inputCount, pop, push, reserve, reset } from "./memory";
 export { combine, denseProduct, sparseProduct } from "./products";
 export {
@@ -13,3 +13,4 @@ export {
   slackCount,
   slackRow,
 } from "./region";
+export { noiseOf, packSlots, scaleSlot } from "./slots";

@@ -1,55 +1,84 @@
+// A layer of ReLUs, leaky or not. A neuron that keeps its sign on a region keeps it on every part of that
+// region. So each is asked before the region is cut, and only those still open are asked again after.
+
 import { signOverBox, tightenBox } from "./box";
-import { BOX_IS_TIGHT, dim, get, largestTermOf, level, scaleRow, setLargestTerm, slotBytes } from "./memory";
-import { larger } from "./pivot";
+import { BOX_IS_TIGHT, dim, getInt, level, setInt, slotBytes } from "./memory";
 import { BOTH, FAILS, sides } from "./region";
-import { COEFFICIENT_SLACK, EPSILON, TINY } from "./tolerances";
+import { noiseOf, scaleSlot } from "./slots";
 
 /** A new box costs two searches for each input, and saves at most one for each neuron that the old box leaves open. */
 const OPEN_NEURONS_PER_INPUT: i32 = 2;
 
-/** The error in a coefficient, relative to the largest term behind it. */
-const TERM_ERROR: f64 = 64 * EPSILON;
+/** Looking further ahead saves little more, and would put off the first region of a very wide layer. */
+const SPLITS_AHEAD: i32 = 4;
 
 /**
- * A layer of ReLUs, leaky or not. From row `index` on, copies each row that is positive on the region
- * and scales each negative one by `slope`. Returns the first row that changes sign, or `count`.
+ * A settled neuron is marked with the `first` of the call that settled it. That grows along a path, so a
+ * mark below the present `first` is from this path, and any other is left over from a side already walked.
  */
-export function settleKinks(from: usize, to: usize, index: i32, count: i32, slope: f64, noise: f64): i32 {
-  if (index === 0 && newBoxPays(from, count)) tightenBox();
-  for (; index < count; index++) {
-    const at = <usize>index * slotBytes;
-    let sign = signOverBox(from + at);
-    if (sign === 0) {
-      const found = sides(from + at, noiseOf(from + at, noise), false);
-      if (found === BOTH) break;
-      sign = <i32>(found === FAILS);
+const OPEN: i32 = i32.MAX_VALUE;
+
+/**
+ * From neuron `first` on, copies each row that is positive on the region and scales each negative one by
+ * `slope`. Returns the first neuron that changes sign, or `count`. `marks` has an integer for each neuron.
+ */
+export function settleKinks(
+  from: usize,
+  to: usize,
+  marks: usize,
+  first: i32,
+  count: i32,
+  slope: f64,
+  noise: f64,
+): i32 {
+  let open = reopen(marks, first, count);
+  if (first === 0) {
+    open = settleByBox(from, to, marks, count, slope);
+    if (open > OPEN_NEURONS_PER_INPUT * dim && !load<i32>(level, BOX_IS_TIGHT)) {
+      tightenBox();
+      open = settleByBox(from, to, marks, count, slope);
     }
+  }
+  let split = count;
+  let splits = 0;
+  for (let index = first; open > 0 && splits < SPLITS_AHEAD; index++) {
+    if (getInt(marks, index) !== OPEN) continue;
+    open--;
+    const at = <usize>index * slotBytes;
+    const found = sides(from + at, noiseOf(from + at, noise), false);
+    if (found === BOTH) {
+      split = min(split, index);
+      splits++;
+    } else {
+      scaleSlot(to + at, from + at, select<f64>(1, slope, found === FAILS));
+      setInt(marks, index, first);
+    }
+  }
+  return split;
+}
+
+/** Returns how many are open. */
+function reopen(marks: usize, first: i32, count: i32): i32 {
+  let open = 0;
+  for (let index = first; index < count; index++) {
+    const isOpen = getInt(marks, index) >= first;
+    setInt(marks, index, select<i32>(OPEN, getInt(marks, index), isOpen));
+    open += <i32>isOpen;
+  }
+  return open;
+}
+
+/** Returns how many stay open. Their rows are written too, which costs less than a branch. */
+function settleByBox(from: usize, to: usize, marks: usize, count: i32, slope: f64): i32 {
+  let open = 0;
+  for (let index = 0; index < count; index++) {
+    if (getInt(marks, index) !== OPEN) continue;
+    const at = <usize>index * slotBytes;
+    const sign = signOverBox(from + at);
     const positive = <f64>(sign > 0);
-    const factor = positive + (1 - positive) * slope;
-    scaleRow(to + at, from + at, factor);
-    setLargestTerm(to + at, abs(factor) * largestTermOf(from + at));
+    scaleSlot(to + at, from + at, positive + (1 - positive) * slope);
+    setInt(marks, index, select<i32>(OPEN, 0, sign === 0));
+    open += <i32>(sign === 0);
   }
-  return index;
-}
-
-/** The noise of a slot's row: `usual`, or more if the row is the small remainder of large terms. */
-export function noiseOf(slot: usize, usual: f64): f64 {
-  const error = (TERM_ERROR / COEFFICIENT_SLACK) * largestTermOf(slot);
-  if (error === 0) return usual;
-  let size: f64 = 0;
-  for (let input = 0; input < dim; input++) {
-    // The large terms may all have been in this column, and the others be small only by their units.
-    if (get(slot, input) === 0) return usual;
-    size = larger(size, abs(get(slot, input)));
-  }
-  return larger(usual, min(error / size, TINY / COEFFICIENT_SLACK));
-}
-
-function newBoxPays(from: usize, count: i32): bool {
-  let missing = OPEN_NEURONS_PER_INPUT * dim;
-  if (load<i32>(level, BOX_IS_TIGHT) || count <= missing) return false;
-  for (let index = 0; index < count && missing >= 0; index++) {
-    missing -= <i32>(signOverBox(from + <usize>index * slotBytes) === 0);
-  }
-  return missing < 0;
+  return open;
 }

@@ -46,6 +46,8 @@ export let columnValues: usize = 0;
 /** 1 where the column's variable has room to move that way, else 0. */
 export let canRise: usize = 0;
 export let canFall: usize = 0;
+/** How far the column's variable can be from its value, anywhere in the box. */
+export let spans: usize = 0;
 /** The row of a fork whose second side is still to come. */
 export let pending: usize = 0;
 export let columnVariables: usize = 0;
@@ -165,6 +167,7 @@ export function reserve(bytes: usize): usize {
     set(upper, input, Infinity);
     set(canRise, input, 1);
     set(canFall, input, 1);
+    set(spans, input, Infinity);
     setInt(columnVariables, input, input);
     setInt(places, input, input);
   }
@@ -219,7 +222,8 @@ function enterLevel(address: usize): void {
   columnValues = upper + bytes;
   canRise = columnValues + bytes;
   canFall = canRise + bytes;
-  pending = canFall + bytes;
+  spans = canFall + bytes;
+  pending = spans + bytes;
   columnVariables = pending + bytes;
   places = columnVariables + (bytes >> 1);
   openBounds = columnVariables + bytes;

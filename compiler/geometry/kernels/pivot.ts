@@ -3,10 +3,12 @@
 import {
   canFall,
   canRise,
+  center,
   columnValues,
   columnVariables,
   constantAt,
   constantOf,
+  constraintAt,
   DRIFT,
   dim,
   get,
@@ -18,6 +20,7 @@ import {
   objective,
   places,
   REACH,
+  radius,
   recordBytes,
   rowAt,
   rowBytes,
@@ -28,16 +31,20 @@ import {
   setConstant,
   setInt,
   solvedRow,
+  spans,
   upper,
   VARIABLE,
 } from "./memory";
-import { EPSILON } from "./tolerances";
+import { EPSILON, TINY } from "./tolerances";
 
 /** The step that `ratioTest` found: the row that blocks it (0 if none does) and its length. */
 export let leavingRow: usize = 0;
 export let stepLength: f64 = 0;
 /** The fastest that any variable changes along the step. */
 export let columnSize: f64 = 0;
+
+/** The most that the row given to `enteringColumn` can still rise. It is not finite if the box is not. */
+export let headroom: f64 = 0;
 
 export function lowerOf(variable: i32): f64 {
   return variable < dim ? get(lower, variable) : 0;
@@ -58,7 +65,19 @@ export function setColumn(column: i32, variable: i32, value: f64): void {
   set(columnValues, column, value);
   set(canRise, column, <f64>(value < upperOf(variable)));
   set(canFall, column, <f64>(value > lowerOf(variable)));
+  set(spans, column, variable < dim ? 2 * get(radius, variable) : mostOverBox(constraintAt(variable - dim)));
   if (variable < dim) setInt(places, variable, column);
+}
+
+function mostOverBox(row: usize): f64 {
+  const bytes = rowBytes;
+  let sums = f64x2.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const entries = v128.load(row + at);
+    const middles = f64x2.mul(entries, v128.load(center + at));
+    sums = f64x2.add(sums, f64x2.add(middles, f64x2.mul(f64x2.abs(entries), v128.load(radius + at))));
+  }
+  return f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
 }
 
 export function setRowVariable(row: usize, variable: i32): void {
@@ -77,6 +96,7 @@ export function enteringColumn(row: usize, sign: f64): i32 {
   const signs = f64x2.splat(sign);
   let bestGains = f64x2.splat(0);
   let bestPairs = i32x4.splat(-1);
+  let rises = f64x2.splat(0);
   const bytes = constantAt;
   for (let at: usize = 0; at < bytes; at += 16) {
     const costs = f64x2.mul(signs, v128.load(row + at));
@@ -84,7 +104,10 @@ export function enteringColumn(row: usize, sign: f64): i32 {
     const gains = f64x2.pmax(rising, f64x2.mul(f64x2.neg(costs), v128.load(canFall + at)));
     bestPairs = v128.bitselect(i32x4.splat(<i32>at), bestPairs, f64x2.lt(bestGains, gains));
     bestGains = f64x2.pmax(bestGains, gains);
+    const doubtfulGains = f64x2.add(f64x2.pmax(f64x2.splat(0), gains), f64x2.splat(TINY));
+    rises = f64x2.add(rises, f64x2.mul(doubtfulGains, v128.load(spans + at)));
   }
+  headroom = f64x2.extract_lane(rises, 0) + f64x2.extract_lane(rises, 1);
   const odd = f64x2.extract_lane(bestGains, 1) > f64x2.extract_lane(bestGains, 0);
   return select<i32>((i32x4.extract_lane(bestPairs, 2) >> 3) + 1, i32x4.extract_lane(bestPairs, 0) >> 3, odd);
 }

@@ -1,8 +1,6 @@
 // The simplex loop. It trusts a clear answer, and rebuilds the dictionary before an unclear one.
 
 import {
-  canFall,
-  canRise,
   constantOf,
   DRIFT,
   dim,
@@ -24,6 +22,7 @@ import {
   columnSize,
   enteringColumn,
   firstEnteringColumn,
+  headroom,
   larger,
   leavingRow,
   pivotTo,
@@ -32,6 +31,7 @@ import {
   takeStep,
 } from "./pivot";
 import { rebuild, zerosAreSure } from "./rebuild";
+import { hasTinyCost, tinyCostsAreZero } from "./tiny-costs";
 import { DOUBT, DRIFT_LIMIT, TINY } from "./tolerances";
 
 /** The goal is above the target at the vertex. */
@@ -52,24 +52,27 @@ export function doubt(): f64 {
 
 /**
  * Raises the goal until it is known whether it passes `target`.
- * With `exact`, the target must be 0, and the sign of a maximum can be trusted even when it is 0.
+ * With `exact`, the target must be 0, and the sign of a maximum can be trusted even when it is 0. The
+ * search then ends as soon as the maximum is sure to be negative, which may be short of it.
  */
 export function climb(target: f64, exact: bool): i32 {
   const patience = 50 + 4 * (dim + load<i32>(level, ROW_COUNT));
   let fresh = false;
   for (let steps = 0; steps < 4 * patience; steps++) {
     const cycling = steps > patience;
-    if (fresh || load<f64>(level, DRIFT) <= DRIFT_LIMIT) {
+    if (fresh || (!cycling && load<f64>(level, DRIFT) <= DRIFT_LIMIT)) {
       const value = constantOf(objective);
       const margin = exact ? doubt() : 0;
       if (value > (fresh ? target : target + margin)) return ABOVE;
       const column = cycling ? firstEnteringColumn(objective) : enteringColumn(objective, 1);
-      if (column < 0) {
-        const isClear = (!exact || value < -margin) && !hasTinyCost();
-        if (fresh && !zerosAreSure && (value === 0 || hasTinyCost())) return UNSURE;
-        if (fresh || isClear) return AT_MAXIMUM;
-      } else if (fresh || !cycling) {
-        const cost = get(objective, column);
+      const cost = column < 0 ? 0 : get(objective, column);
+      if (fresh) {
+        if (column < 0) return zerosAreSure || (value !== 0 && !hasTinyCost()) ? AT_MAXIMUM : UNSURE;
+      } else if (!exact || value < -margin) {
+        if (exact && value + headroom < -margin) return AT_MAXIMUM;
+        if (abs(cost) < TINY && (!hasTinyCost() || tinyCostsAreZero())) return AT_MAXIMUM;
+      }
+      if (column >= 0) {
         const direction = copysign<f64>(1, cost);
         if (cycling) carefulRatioTest(column, direction);
         else ratioTest(column, direction);
@@ -98,14 +101,6 @@ export function signOfMaximum(): i32 {
 function isSafeStep(column: i32, cost: f64): bool {
   const least = TINY * columnSize;
   return abs(cost) > least && (leavingRow === 0 || abs(get(leavingRow, column)) > least);
-}
-
-/** A cost near zero may have the wrong sign, and an edge may be long enough for that to matter. */
-function hasTinyCost(): bool {
-  for (let column = 0; column < dim; column++) {
-    if (abs(get(objective, column)) < TINY && get(canRise, column) + get(canFall, column) > 0) return true;
-  }
-  return false;
 }
 
 /** Rebuilds the dictionary, and walks back into the region if rounding had led out of it. False if it cannot. */

@@ -1,3 +1,4 @@
+import type { Address } from "../../geometry/kernel-types.js";
 import type { Piecewise } from "../../ir/piecewise.js";
 import type { PiecewiseStep } from "../../ir/program.js";
 import { Ask, type Cursor, goTo, Operation } from "../operation.js";
@@ -23,29 +24,35 @@ function isRectifier({ breaks, pieces }: Piecewise): boolean {
 /** ReLU, leaky ReLU and abs. The kernel runs through the layer and stops only where a neuron splits the region. */
 class Rectifiers extends Operation {
   private readonly slope: number;
+  private readonly from: Address;
+  private readonly to: Address;
+  private readonly width: number;
+  private readonly marks: Address;
 
   constructor(
     private readonly slots: SlotRows,
-    private readonly step: PiecewiseStep,
+    step: PiecewiseStep,
   ) {
     super();
     this.noise = slots.noise.ofRows(step.from);
     this.slope = step.shapes[0].pieces[0].slope;
+    this.from = slots.address(step.from.start);
+    this.to = slots.address(step.to.start);
+    this.width = step.to.width;
+    this.marks = slots.workspace.reserve(4 * this.width);
   }
 
   advance(cursor: Cursor): Ask {
-    const { slots, step, slope, noise } = this;
-    const from = slots.address(step.from.start);
-    const to = slots.address(step.to.start);
-    cursor.index = slots.kernels.settleKinks(from, to, cursor.index, step.to.width, slope, noise);
-    if (cursor.index === step.to.width) return goTo(cursor, cursor.step + 1);
-    this.row = slots.address(step.from.start + cursor.index);
+    const { slots, from, to, marks, width, slope, noise } = this;
+    cursor.index = slots.kernels.settleKinks(from, to, marks, cursor.index, width, slope, noise);
+    if (cursor.index === width) return goTo(cursor, cursor.step + 1);
+    this.row = from + cursor.index * slots.slotBytes;
     return Ask.split;
   }
 
   override answer(cursor: Cursor, negative: boolean): void {
-    this.slots.addTerm(this.step.from.start + cursor.index, negative ? this.slope : 1);
-    this.slots.sumInto(this.step.to.start + cursor.index++, 0, 0);
+    const at = cursor.index++ * this.slots.slotBytes;
+    this.slots.kernels.scaleSlot(this.to + at, this.from + at, negative ? this.slope : 1);
   }
 }
 
