@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { buildKernels } from "./build-kernels.js";
@@ -29,12 +29,21 @@ const COMMAND: BuildOptions = {
   splitting: false,
   format: "iife",
   globalName: "command",
-  minifyWhitespace: true,
   plugins: [loadOnUse],
   supported: { "dynamic-import": false },
-  define: { "import.meta.url": "bundleUrl" },
-  banner: { js: '(function (require, bundleUrl) {"use strict";' },
+  // Node loads a whole module for the first use of `performance`.
+  define: { "import.meta.url": "bundleUrl", "performance.now": "uptime" },
+  banner: {
+    js: '(function (require, bundleUrl) {"use strict"; const uptime = () => 1000 * process.uptime();',
+  },
   footer: { js: "return command; })" },
+};
+
+/** Short names load faster. The plain one is there for readable stacks. */
+const SHORT_COMMAND: BuildOptions = {
+  ...COMMAND,
+  entryPoints: { "command.min": "compiler/cli/main.ts" },
+  minify: true,
 };
 
 const LAUNCHER: BuildOptions = {
@@ -46,13 +55,22 @@ const LAUNCHER: BuildOptions = {
 
 const SERVER: BuildOptions = { entryPoints: SERVER_ENTRIES, chunkNames: "server-[hash]", ...WITH_REQUIRE };
 
+/** esbuild leaves regular expressions as written, and one wide character makes V8 hold all the text wide. */
+function escapeToAscii(file: string): void {
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(file, readFileSync(file, "utf8").replace(/[\u0080-\uffff]/g, escaped));
+}
+
 await buildKernels();
 rmSync("dist", { recursive: true, force: true });
 const results = await Promise.all(
-  [LIBRARY, COMMAND, LAUNCHER, SERVER].map((options) => build({ ...COMMON, ...options, metafile: true })),
+  [LIBRARY, COMMAND, SHORT_COMMAND, LAUNCHER, SERVER].map((options) =>
+    build({ ...COMMON, ...options, metafile: true }),
+  ),
 );
 writeFileSync(`dist/${NOTICES_FILE}`, noticesOf(results.map(({ metafile }) => metafile)));
 chmodSync("dist/pwl.cjs", 0o755);
+escapeToAscii("dist/command.min.js");
 await saveCodeCache();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
   stdio: "inherit",

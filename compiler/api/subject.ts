@@ -1,6 +1,7 @@
-import type { Spec, SpecFunction } from "../check/spec.js";
+import { checkFile, type Spec, type SpecFunction } from "../check/spec.js";
 import { PwlError } from "../errors.js";
 import type { Host } from "../host.js";
+import { loadFile } from "../import/load.js";
 import { restrictToBox } from "../ir/builder.js";
 import type { Program } from "../ir/program.js";
 import { defaultNames, type TreeNames } from "../tree/store.js";
@@ -31,12 +32,8 @@ export function isModelFile(file: string): boolean {
   );
 }
 
-/** Source, a model or a compiled tree. Only the code that the file needs is loaded. */
-export async function subjectOfFile(
-  host: Host,
-  file: string,
-  options: FunctionOptions & ModelOptions,
-): Promise<Subject> {
+/** Source, a model or a compiled tree. */
+export function subjectOfFile(host: Host, file: string, options: FunctionOptions & ModelOptions): Subject {
   if (isModelFile(file)) return subjectOfModel(host, file, options);
   if (options.key !== undefined) {
     const hint = `in source, write load(path, "${options.key}")`;
@@ -46,7 +43,6 @@ export async function subjectOfFile(
       hint,
     );
   }
-  const { checkFile } = await import("../check/spec.js");
   return subjectOfSpec(checkFile(file, { host }), options);
 }
 
@@ -90,12 +86,7 @@ function refuseSchema({ file, source }: Spec, name: string | undefined): void {
   throw new PwlError("no-function", message, `give them in a declaration, as in \`let main = ${meant}(…)\``);
 }
 
-async function subjectOfModel(
-  host: Host,
-  file: string,
-  options: FunctionOptions & ModelOptions,
-): Promise<Subject> {
-  const { loadFile } = await import("../import/load.js");
+function subjectOfModel(host: Host, file: string, options: FunctionOptions & ModelOptions): Subject {
   const loaded = loadFile(host, file, options.key);
   if (loaded.kind !== "function") {
     const hint = "use it in a .pwl file, as in `linear(load(…))`";

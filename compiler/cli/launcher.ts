@@ -8,4 +8,4 @@ const here = pathToFileURL(__filename).href;
 // The server is a bundle of its own, so that no other command pays for it.
 const startServer = (): Promise<void> => import(new URL("./lsp.js", here).href);
 
-void loadCommand(here).main(process.argv.slice(2), startServer);
+void loadCommand(here, Boolean(process.env.PWL_DEBUG)).main(process.argv.slice(2), startServer);

@@ -1,6 +1,7 @@
 import { grouped } from "../counts.js";
 import type { Limits, Progress } from "../lower/budget.js";
 import type { BudgetOptions } from "./options.js";
+import { isTerminal } from "./streams.js";
 
 const BAR_WIDTH = 24;
 /** A quick job shows no bar at all. */
@@ -18,7 +19,7 @@ export async function withLimits<T>(
     shown = true;
     process.stderr.write(CLEAR_LINE + progressLine(progress).slice(0, (process.stderr.columns || 80) - 1));
   };
-  const onProgress = process.stderr.isTTY && process.env.TERM !== "dumb" ? show : undefined;
+  const onProgress = isTerminal("stderr") && process.env.TERM !== "dumb" ? show : undefined;
   const clear = (): void => {
     if (shown) process.stderr.write(CLEAR_LINE);
     shown = false;

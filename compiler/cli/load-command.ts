@@ -3,7 +3,6 @@ import { createRequire } from "node:module";
 import { Script } from "node:vm";
 import type { main } from "./main.js";
 
-const COMMAND_FILE = "command.js";
 export const CODE_CACHE_FILE = "command.cache";
 
 /**
@@ -11,12 +10,14 @@ export const CODE_CACHE_FILE = "command.cache";
  * take longer than most small jobs do. Another version of Node ignores the bytecode, and only starts slower.
  *
  * @param sibling The URL of any file in the bundle's folder.
+ * @param readable Keep the names of functions, for a stack trace, and start slower.
  */
-export function loadCommand(sibling: string): { main: typeof main; script: Script } {
+export function loadCommand(sibling: string, readable = false): { main: typeof main; script: Script } {
   const cache = new URL(CODE_CACHE_FILE, sibling);
-  const script = new Script(readFileSync(new URL(COMMAND_FILE, sibling), "utf8"), {
-    filename: COMMAND_FILE,
-    cachedData: existsSync(cache) ? readFileSync(cache) : undefined,
+  const filename = readable ? "command.js" : "command.min.js";
+  const script = new Script(readFileSync(new URL(filename, sibling), "utf8"), {
+    filename,
+    cachedData: !readable && existsSync(cache) ? readFileSync(cache) : undefined,
   });
   return { main: script.runInThisContext()(createRequire(sibling), sibling).main, script };
 }

@@ -3,16 +3,13 @@ import { CompileError } from "../api/compile-error.js";
 import { renderDiagnostics } from "../check/render.js";
 import { LimitError, PwlError } from "../errors.js";
 import { EXIT, type ExitCode } from "./exit.js";
-import { printError, wantsColor } from "./output.js";
+import { printError } from "./output.js";
 import { createProgram } from "./program.js";
+import { wantsColor } from "./streams.js";
 
 /** Runs one command, and sets the process's exit code. */
 export async function main(args: string[], startServer: () => Promise<void>): Promise<void> {
   process.on("uncaughtException", (error) => process.exit(report(error)));
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code === "EPIPE") process.exit();
-    process.exit(report(new PwlError("cannot-write", `cannot write to standard output: ${error.message}`)));
-  });
   try {
     await createProgram(startServer).parseAsync(args, { from: "user" });
   } catch (error) {
@@ -23,7 +20,7 @@ export async function main(args: string[], startServer: () => Promise<void>): Pr
 function report(error: unknown): ExitCode {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.couldNotRun;
   if (error instanceof CompileError) {
-    const color = wantsColor(process.stderr);
+    const color = wantsColor("stderr");
     process.stderr.write(renderDiagnostics(error.diagnostics, { textOf: error.textOf, color }));
     return EXIT.couldNotRun;
   }

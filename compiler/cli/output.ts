@@ -1,10 +1,10 @@
-import { once } from "node:events";
 import { constants as access, accessSync, statSync } from "node:fs";
 import { constants } from "node:os";
 import { dirname } from "node:path";
 import { LimitError, PwlError } from "../errors.js";
 import { fileError } from "../node/files.js";
 import { batched, type Output, replaceFile } from "../node/write-file.js";
+import { print } from "./streams.js";
 
 /**
  * Writes a result to `file`, or to standard output if there is none.
@@ -19,9 +19,7 @@ export async function writeOutput(chunks: Output, file?: string, deadline = Infi
     }
     return replaceFile(file, until(deadline, batched(chunks)));
   }
-  for await (const chunk of batched(chunks)) {
-    if (!process.stdout.write(chunk)) await once(process.stdout, "drain");
-  }
+  for await (const chunk of batched(chunks)) await print(chunk);
 }
 
 async function* until(deadline: number, chunks: Output): Output {
@@ -49,8 +47,4 @@ export function checkDestination(file: string | undefined, source: string): void
 
 export function printError({ message, hint }: PwlError): void {
   process.stderr.write(`error: ${message}\n${hint ? `hint: ${hint}\n` : ""}`);
-}
-
-export function wantsColor(stream: NodeJS.WriteStream): boolean {
-  return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }

@@ -1,6 +1,7 @@
 import { Command, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { parseCount, withBudgetOptions, withSubjectOptions } from "./options.js";
+import { outputStream } from "./streams.js";
 
 /** Every command and its options. Each action imports its own file, so that start-up stays short. */
 export function createProgram(startServer: () => Promise<void>): Command {
@@ -8,6 +9,7 @@ export function createProgram(startServer: () => Promise<void>): Command {
     .description("Compile piece-wise linear functions and ReLU networks to exact decision trees")
     .version(manifest.version)
     .showHelpAfterError("Add --help for usage.")
+    .configureOutput({ writeOut: (text) => outputStream().write(text) })
     .exitOverride();
 
   withBudgetOptions(withSubjectOptions(program.command("compile")))
@@ -101,7 +103,10 @@ export function createProgram(startServer: () => Promise<void>): Command {
     .description("run the language server for an editor")
     .option("--stdio", "talk over standard input and output (the only way, and the default)")
     .addOption(new Option("--clientProcessId <id>", "end when this process does").hideHelp())
-    .action(startServer);
+    .action(() => {
+      outputStream();
+      return startServer();
+    });
 
   return program;
 }

@@ -7,13 +7,10 @@ import type { SubjectOptions } from "./options.js";
 export type { Subject } from "../api/subject.js";
 
 /** The function that a command's file and options name. */
-export async function openSubject(
-  file: string,
-  { name, box, output, raw }: SubjectOptions,
-): Promise<Subject> {
+export function openSubject(file: string, { name, box, output, raw }: SubjectOptions): Subject {
   if (raw && output !== undefined)
     throw new PwlError("usage", "--raw is for .nnet files and --output for ONNX; give one");
-  const subject = await subjectOfFile(commandHost, file, {
+  const subject = subjectOfFile(commandHost, file, {
     name,
     box: box === undefined ? undefined : parseBox(box),
     key: raw ? "raw" : output,

@@ -19,5 +19,5 @@ export async function compile(
 
 /** The tree of a `.pwl` file or a model. Rejects with a `CompileError` if the source has mistakes. */
 export async function compileFile(file: string, options: CompileFileOptions = {}): Promise<AffTree> {
-  return compileSubject(await subjectOfFile(fileHost, file, options), options, thisMachine(options.threads));
+  return compileSubject(subjectOfFile(fileHost, file, options), options, thisMachine(options.threads));
 }

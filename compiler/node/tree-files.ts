@@ -1,4 +1,4 @@
-import zlib from "node:zlib";
+import * as zlib from "node:zlib";
 import { type EmitOptions, emitTree, formatOfFile, TREE_FORMATS, type TreeFormat } from "../emit/formats.js";
 import { PwlError } from "../errors.js";
 import type { TreeNames, TreeStore } from "../tree/store.js";

@@ -34,7 +34,7 @@ export async function verifyVnnlib(
   property: string,
   options: FunctionFileOptions = {},
 ): Promise<AssertionResult> {
-  const { program } = await subjectOfFile(fileHost, model, options);
+  const { program } = subjectOfFile(fileHost, model, options);
   return (await verifyQuery(fileHost, property, program, options, searchMachine(options.threads))).result;
 }
 
@@ -49,6 +49,6 @@ export async function range(
 
 /** The least and greatest value of each output of a model, or of a function in a `.pwl` file. */
 export async function rangeFile(file: string, options: FunctionFileOptions = {}): Promise<OutputRange[]> {
-  const { program } = await subjectOfFile(fileHost, file, options);
+  const { program } = subjectOfFile(fileHost, file, options);
   return rangeOfProgram(program, options, searchMachine(options.threads));
 }

@@ -1,6 +1,6 @@
-import { rmSync } from "node:fs";
-import { type FileHandle, open, realpath, rename, stat } from "node:fs/promises";
+import { closeSync, open, openSync, realpathSync, renameSync, rmSync, statSync, writeFile } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { fileError } from "./files.js";
 
 /** Output in pieces, since it may be larger than one string or buffer holds. */
@@ -12,16 +12,16 @@ export type Output = Chunks | AsyncIterable<string | Uint8Array>;
 /** Replaces `file` whole. On any failure, or if the process exits first, it is left as it was. */
 export async function replaceFile(file: string, chunks: Output): Promise<void> {
   try {
-    const existing = await stat(file).catch(() => undefined);
+    const existing = statSync(file, { throwIfNoEntry: false });
     // Renaming over a device or a pipe would replace it.
-    if (existing && !existing.isFile()) return await writeChunks(await open(file, "w"), chunks);
-    const target = existing ? await realpath(file) : file;
+    if (existing && !existing.isFile()) return await writeChunks(await promisify(open)(file, "w"), chunks);
+    const target = existing ? realpathSync.native(file) : file;
     const draft = join(dirname(target), `.${basename(target)}.${Math.random().toString(36).slice(2)}.tmp`);
     const discard = (): void => rmSync(draft, { force: true });
     process.once("exit", discard);
     try {
-      await writeChunks(await open(draft, "wx", existing?.mode), chunks);
-      await rename(draft, target);
+      await writeChunks(openSync(draft, "wx", existing?.mode), chunks);
+      renameSync(draft, target);
     } finally {
       process.off("exit", discard);
       discard();
@@ -31,20 +31,21 @@ export async function replaceFile(file: string, chunks: Output): Promise<void> {
   }
 }
 
-async function writeChunks(handle: FileHandle, chunks: Output): Promise<void> {
+/** By descriptor, since `node:fs/promises` takes longer to load than a small tree does to write. */
+async function writeChunks(descriptor: number, chunks: Output): Promise<void> {
   let writing: Promise<void> = Promise.resolve();
   try {
     // Each chunk is made while the one before is being written.
     for await (const chunk of batched(chunks)) {
       await writing;
-      writing = handle.writeFile(chunk);
+      writing = promisify(writeFile)(descriptor, chunk);
       // A failure is met at the next `await`, and must not count as unhandled until then.
       writing.catch(() => undefined);
     }
     await writing;
   } finally {
     await writing.catch(() => undefined);
-    await handle.close();
+    closeSync(descriptor);
   }
 }
 

@@ -20,7 +20,7 @@ interface Options extends SubjectOptions, BudgetOptions {
 }
 
 export async function auditCommand(file: string, options: Options): Promise<void> {
-  const subject = await openSubject(file, options);
+  const subject = openSubject(file, options);
   const given = options.tree === undefined ? undefined : await readTree(options.tree, subject);
   const started = performance.now();
   const report = await withLimits(options, async (limits) => {

@@ -7,7 +7,8 @@ import { checkFile, type Diagnostic, type Spec } from "../../check/spec.js";
 import { PwlError } from "../../errors.js";
 import { EXIT } from "../exit.js";
 import { commandHost } from "../input.js";
-import { printError, wantsColor, writeOutput } from "../output.js";
+import { printError, writeOutput } from "../output.js";
+import { wantsColor } from "../streams.js";
 
 export interface CheckCommandOptions {
   json?: boolean;
@@ -28,9 +29,7 @@ export async function check(files: string[], options: CheckCommandOptions): Prom
       diagnostics.push(diagnostic);
     }
     if (options.json) continue;
-    await writeOutput([
-      renderDiagnostics(found, { textOf: spec?.textOf, color: wantsColor(process.stdout) }),
-    ]);
+    await writeOutput([renderDiagnostics(found, { textOf: spec?.textOf, color: wantsColor("stdout") })]);
   }
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   process.exitCode = unreadable > 0 ? EXIT.couldNotRun : errors > 0 ? EXIT.answerIsNo : EXIT.done;

@@ -7,6 +7,7 @@ import { chooseFormat, treeChunks } from "../../node/tree-files.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
 import { checkDestination, writeOutput } from "../output.js";
+import { isTerminal } from "../streams.js";
 import { openSubject } from "../subject.js";
 
 interface Options extends SubjectOptions, BudgetOptions, DotOptions {
@@ -18,11 +19,11 @@ interface Options extends SubjectOptions, BudgetOptions, DotOptions {
 export async function compileCommand(file: string, options: Options): Promise<void> {
   const { out, labels, depth, timeout } = options;
   const format = chooseFormat(options.to, out);
-  if (format === "npz" && out === undefined && process.stdout.isTTY) {
+  if (format === "npz" && out === undefined && isTerminal("stdout")) {
     throw new PwlError("usage", "npz is binary, so it is not written to a terminal", "add -o tree.npz");
   }
   checkDestination(out, file);
-  const { program, name, inputs } = await openSubject(file, options);
+  const { program, name, inputs } = openSubject(file, options);
   const deadline = performance.now() + 1000 * (timeout ?? Infinity);
   let tree = await withLimits(options, (limits) => buildTree(program, limits, thisMachine(options.threads)));
   if (options.reduce) tree = (await import("../../tree/reduce.js")).reduceStore(tree);

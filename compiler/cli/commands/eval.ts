@@ -26,7 +26,7 @@ export async function evalCommand(file: string, options: EvalOptions): Promise<v
       "give one with --at=1,2, or a file of them with --csv POINTS",
     );
   }
-  const { program, inputs: names } = await openSubject(file, options);
+  const { program, inputs: names } = openSubject(file, options);
   const points = csv === undefined ? at.map((text) => parsePoint(text, names)) : readPoints(csv, names);
   const values = evaluateAll(program, points);
   await writeOutput(options.json ? asJson(values) : asLines(values));

@@ -7,7 +7,8 @@ import { PwlError } from "../../errors.js";
 import { fileHost } from "../../node/files.js";
 import { replaceFile } from "../../node/write-file.js";
 import { EXIT, type ExitCode } from "../exit.js";
-import { printError, wantsColor } from "../output.js";
+import { printError } from "../output.js";
+import { print, wantsColor } from "../streams.js";
 
 export interface FmtOptions {
   check?: boolean;
@@ -33,16 +34,14 @@ async function formatFile(file: string, options: FmtOptions): Promise<ExitCode> 
     throw new PwlError("damaged-text", message, "open it in an editor and save it as UTF-8");
   }
   if (!options.check) await replaceFile(file, [bytes]);
-  process.stdout.write(`${options.check ? "would format" : "formatted"} ${file}\n`);
+  await print(`${options.check ? "would format" : "formatted"} ${file}\n`);
   return options.check ? EXIT.answerIsNo : EXIT.done;
 }
 
 function reportSyntaxErrors(file: string, text: string): ExitCode {
   const source = new Source(file, text);
   const diagnostics = source.parsed.diagnostics.map((each) => ({ ...each, ...source.locate(each) }));
-  process.stderr.write(
-    renderDiagnostics(diagnostics, { textOf: () => text, color: wantsColor(process.stderr) }),
-  );
+  process.stderr.write(renderDiagnostics(diagnostics, { textOf: () => text, color: wantsColor("stderr") }));
   process.stderr.write(`${file} has syntax errors, and was left as it is\n`);
   return EXIT.couldNotRun;
 }

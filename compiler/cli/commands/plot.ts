@@ -23,7 +23,7 @@ export async function plotCommand(file: string, options: Options): Promise<void>
   }
   const picture = parsePicture(options);
   checkDestination(out, file);
-  const subject = await openSubject(file, options);
+  const subject = openSubject(file, options);
   const inputs = options.inputs === undefined ? subject.inputs : list(options.inputs);
   if (inputs.length !== subject.program.inDim) {
     const message = `--inputs has ${formatCount(inputs.length, "name")}, but \`${subject.name}\` has ${formatCount(subject.program.inDim, "input")}`;

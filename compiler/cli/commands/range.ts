@@ -11,7 +11,7 @@ export async function rangeCommand(
   file: string,
   options: SubjectOptions & BudgetOptions & { json?: boolean },
 ): Promise<void> {
-  const { name, inputs, program } = await openSubject(file, options);
+  const { name, inputs, program } = openSubject(file, options);
   const ranges = await withLimits(options, (limits) =>
     rangeOfProgram(program, limits, searchMachine(options.threads)),
   );

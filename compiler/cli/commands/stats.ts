@@ -10,7 +10,7 @@ export async function statsCommand(
   file: string,
   options: SubjectOptions & BudgetOptions & { json?: boolean },
 ): Promise<void> {
-  const { name, program } = await openSubject(file, options);
+  const { name, program } = openSubject(file, options);
   const started = performance.now();
   const size = await withLimits(options, (limits) =>
     measureTree(program, limits, thisMachine(options.threads)),

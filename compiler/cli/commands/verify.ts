@@ -6,7 +6,8 @@ import { EXIT } from "../exit.js";
 import { commandHost } from "../input.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
-import { wantsColor, writeOutput } from "../output.js";
+import { writeOutput } from "../output.js";
+import { wantsColor } from "../streams.js";
 import { openSubject } from "../subject.js";
 import { describeResult, summarize } from "../verdicts.js";
 
@@ -72,10 +73,8 @@ async function verifyModel(
   property: string,
   options: VerifyCommandOptions,
 ): Promise<AssertionResult> {
-  const [{ program }, { verifyQuery }] = await Promise.all([
-    openSubject(file, options),
-    import("../../api/verify-query.js"),
-  ]);
+  const { program } = openSubject(file, options);
+  const { verifyQuery } = await import("../../api/verify-query.js");
   const { result, text, source } = await withLimits(options, (limits) =>
     verifyQuery(commandHost, property, program, limits, searchMachine(options.threads)),
   );
@@ -90,6 +89,6 @@ async function show(
   lines: string[],
   { json }: VerifyCommandOptions,
 ): Promise<void> {
-  if (!json) await writeOutput([describeResult(result, file, lines, wantsColor(process.stdout))]);
+  if (!json) await writeOutput([describeResult(result, file, lines, wantsColor("stdout"))]);
   if (result.warning) process.stderr.write(`warning: ${file}:${result.line}: ${result.warning}\n`);
 }
