@@ -11,6 +11,8 @@ type Library = typeof import("../../compiler/node/index.js");
 
 const POINTS = 500_000;
 const ROUNDS = 5;
+/** The numbers of points in one call. */
+const BATCH_SIZES = [POINTS, 10_000, 100];
 /** ONNX Runtime computes in single precision. */
 const GREATEST_DIFFERENCE = 1e-4;
 
@@ -28,9 +30,9 @@ export async function run(): Promise<void> {
     "Network",
     "Domain",
     "Regions",
-    "pwl, a point",
-    "ONNX Runtime, a point",
-    "Lead",
+    "ONNX Runtime",
+    "pwl, first call",
+    ...BATCH_SIZES.map((size) => `pwl, ${formatCount(size)} a call`),
     "Greatest difference",
   ];
   printTable(header, rows);
@@ -47,9 +49,13 @@ async function compare(
     const [lo, hi] = bounds[at % bounds.length];
     return Math.min(hi, lo + Math.random() * (hi - lo));
   });
-  const seconds = Math.min(
-    ...Array.from({ length: ROUNDS }, () => cpuSeconds(() => tree.evaluateBatch(points))),
-  );
+  const timeCalls = (size: number): number =>
+    cpuSeconds(() => {
+      const step = size * bounds.length;
+      for (let at = 0; at < points.length; at += step) tree.evaluateBatch(points.subarray(at, at + step));
+    });
+  const first = timeCalls(POINTS);
+  const later = BATCH_SIZES.map((size) => Math.min(...Array.from({ length: ROUNDS }, () => timeCalls(size))));
   const values = tree.evaluateBatch(points);
   checkBits(tree, points, values);
 
@@ -64,14 +70,12 @@ async function compare(
     throw new Error(`${model} differs from its tree by ${peer.difference}`);
   const each = (total: number): string => `${Math.round((1e9 * total) / POINTS)} ns`;
   const name = basename(model).replace(/ACASXU_run2a_(\d_\d).*/, "ACAS Xu $1");
-  const lead = formatRatio(peer.seconds / seconds);
   return [
     name,
     domain,
     formatCount(tree.numTerminals()),
-    each(seconds),
     each(peer.seconds),
-    lead,
+    ...[first, ...later].map((seconds) => `${each(seconds)} (${formatRatio(peer.seconds / seconds)})`),
     peer.difference.toExponential(1),
   ];
 }

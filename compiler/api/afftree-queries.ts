@@ -164,7 +164,7 @@ export abstract class AffTreeQueries {
     const target = values ?? new Float64Array(length);
     if (!(target instanceof Float64Array)) throw badArgument("the values must be a Float64Array");
     entriesOf(target, "the array of values", length);
-    evaluateBatch(store, flat.buffer === target.buffer ? flat.slice() : flat, target);
+    evaluateBatch(store, this.editor.revision, flat.buffer === target.buffer ? flat.slice() : flat, target);
     return target;
   }
 

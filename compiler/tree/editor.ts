@@ -28,6 +28,8 @@ export interface Content {
 
 /** Edits a store a node at a time. Each edit checks first, so one that throws has changed nothing. */
 export class TreeEditor {
+  /** Each edit replaces this, so it is a key for whatever holds only until then. */
+  revision: object = {};
   private knownParents?: Int32Array;
   private knownCensus?: Census;
   private open = new Set<number>();
@@ -177,6 +179,7 @@ export class TreeEditor {
   }
 
   private count(census: Census, node: number, sign: 1 | -1): void {
+    this.revision = {};
     census.nodes += sign;
     census.rows += sign * this.store.rowCount[node];
     if (isTerminal(this.store, node)) census.terminals += sign;

@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { PWL, pwl, scratch } from "../support/command.js";
@@ -131,6 +132,38 @@ describe("an existing output is left as it was", () => {
 test.skipIf(!existsSync("/dev/full"))("a full disk is named", () => {
   const { status, stderr } = inFolder(RAMP).run("compile", "f.pwl", "-o", "/dev/full");
   expect([status, stderr]).toEqual([2, "error: cannot write /dev/full: the disk is full\n"]);
+});
+
+test.skipIf(!existsSync("/dev/full"))("a full disk behind standard output is named", () => {
+  const full = openSync("/dev/full", "w");
+  const { status, stderr } = pwl(["compile", "f.pwl"], {
+    cwd: inFolder(RAMP).cwd,
+    stdio: ["ignore", full, "pipe"],
+  });
+  closeSync(full);
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(/^error: cannot write to standard output: ENOSPC.*\n$/),
+  ]);
+});
+
+test("a slow reader gets every byte, even from a pipe that does not block", async () => {
+  const { cwd, run } = inFolder(orthants(13));
+  const unblock = "data:text/javascript,process.stdout._handle.setBlocking(false)";
+  const child = spawn(process.execPath, ["--import", unblock, PWL, "compile", "f.pwl"], { cwd });
+  const closed = once(child, "close");
+  await once(child.stdout, "readable");
+  const expected = run("compile", "f.pwl").stdout;
+  expect(expected.length).toBeGreaterThan(1 << 19);
+  expect((await text(child.stdout)) === expected).toBe(true);
+  expect(await closed).toEqual([0, null]);
+});
+
+test("PWL_DEBUG changes no result", () => {
+  const { cwd, run } = inFolder(RAMP);
+  expect(pwl(["compile", "f.pwl"], { cwd, env: { ...process.env, PWL_DEBUG: "1" } })).toEqual(
+    run("compile", "f.pwl"),
+  );
 });
 
 test("a closed pipe ends quietly", async () => {

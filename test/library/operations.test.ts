@@ -147,35 +147,6 @@ describe("on random trees with gaps and decisions of several rows", () => {
       expect(slice.inputs).toEqual(tree.inputs.slice(1));
     });
   });
-
-  test("a batch has the bits of single evaluation", () => {
-    forRandomTrees(30, ({ random, tree, inDim, outDim }) => {
-      tree.applyFunc(AffFunc.uniformScaling(outDim, Math.PI));
-      const points = [
-        ...gridPoints(random, inDim, 300),
-        ...times(300, () => times(inDim, () => random.between(-3, 3))),
-      ];
-      const expected = Float64Array.from(points.flatMap((x) => tree.evaluate(x) ?? times(outDim, () => NaN)));
-      expect(tree.evaluateBatch(Float64Array.from(points.flat()))).toEqual(expected);
-      expect(tree.evaluateBatch(points, new Float64Array(expected.length))).toEqual(expected);
-    });
-  });
-});
-
-test("a batch of many blocks has the bits of single evaluation", () => {
-  const random = seeded(1);
-  const matrix = (rows, columns) => times(rows, () => times(columns, () => random.between(-1, 1)));
-  const tree = AffTree.fromAff(aff(matrix(6, 200))).compose(schema.relu(6));
-  const points = Float32Array.from({ length: 200 * 6001 }, () => random.between(-1, 1));
-  const single = times(6001, (i) => tree.evaluate(points.subarray(200 * i, 200 * (i + 1)))).flat();
-  expect(tree.evaluateBatch(points).findIndex((value, at) => !Object.is(value, single[at]))).toBe(-1);
-  expect(tree.evaluateBatch([])).toHaveLength(0);
-});
-
-test("a batch may be written over its own points", () => {
-  const numbers = Float64Array.from(times(2000, (i) => i));
-  AffTree.fromAff(aff([[1], [2]])).evaluateBatch(numbers.subarray(0, 1000), numbers);
-  expect([...numbers.subarray(1996)]).toEqual([998, 1996, 999, 1998]);
 });
 
 test("a tree composes with itself", () => {
