@@ -1,6 +1,6 @@
-import { closeSync, open, openSync, realpathSync, renameSync, rmSync, statSync, writeFile } from "node:fs";
+import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { promisify } from "node:util";
+import { pause } from "../pause.js";
 import { fileError } from "./files.js";
 
 /** Output in pieces, since it may be larger than one string or buffer holds. */
@@ -14,13 +14,13 @@ export async function replaceFile(file: string, chunks: Output): Promise<void> {
   try {
     const existing = statSync(file, { throwIfNoEntry: false });
     // Renaming over a device or a pipe would replace it.
-    if (existing && !existing.isFile()) return await writeChunks(await promisify(open)(file, "w"), chunks);
+    if (existing && !existing.isFile()) return await writeInPlace(file, chunks);
     const target = existing ? realpathSync.native(file) : file;
     const draft = join(dirname(target), `.${basename(target)}.${Math.random().toString(36).slice(2)}.tmp`);
     const discard = (): void => rmSync(draft, { force: true });
     process.once("exit", discard);
     try {
-      await writeChunks(openSync(draft, "wx", existing?.mode), chunks);
+      await writeDraft(openSync(draft, "wx", existing?.mode), chunks);
       renameSync(draft, target);
     } finally {
       process.off("exit", discard);
@@ -31,22 +31,22 @@ export async function replaceFile(file: string, chunks: Output): Promise<void> {
   }
 }
 
-/** By descriptor, since `node:fs/promises` takes longer to load than a small tree does to write. */
-async function writeChunks(descriptor: number, chunks: Output): Promise<void> {
-  let writing: Promise<void> = Promise.resolve();
+/** On this thread: a write to the disk's cache is only a copy, and another thread would take a helper's core. */
+async function writeDraft(descriptor: number, chunks: Output): Promise<void> {
   try {
-    // Each chunk is made while the one before is being written.
     for await (const chunk of batched(chunks)) {
-      await writing;
-      writing = promisify(writeFile)(descriptor, chunk);
-      // A failure is met at the next `await`, and must not count as unhandled until then.
-      writing.catch(() => undefined);
+      writeFileSync(descriptor, chunk);
+      await pause();
     }
-    await writing;
   } finally {
-    await writing.catch(() => undefined);
     closeSync(descriptor);
   }
+}
+
+/** This may wait for a reader, so it must not hold up signals. */
+async function writeInPlace(file: string, chunks: Output): Promise<void> {
+  const { writeFile } = await import("node:fs/promises");
+  await writeFile(file, batched(chunks));
 }
 
 /** Joins short strings, so that each write is worth a system call. */
