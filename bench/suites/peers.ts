@@ -9,7 +9,7 @@ import {
   hasData,
   NO_DATA,
 } from "../support/data.js";
-import { lastLine, medianOf, runProcess, runPwl, scratchFolder } from "../support/process.js";
+import { lastLine, median, medianOf, runProcess, runPwl, scratchFolder } from "../support/process.js";
 import { nnenumPython, pythonWith } from "../support/python.js";
 import { formatCount, formatRatio, formatSeconds, geometricMean, printTable } from "../support/table.js";
 
@@ -27,6 +27,8 @@ interface Row {
 }
 
 const RUNS = 5;
+/** A peer is run again only until it has taken this long. */
+const PEER_SECONDS = 5;
 const WHOLE_COMMAND = { model: "mnist_10-4x10.npz", box: "-0.55:0.55" };
 
 /** Building trees on one thread, beside affinitree and nnenum's exact mode. */
@@ -34,13 +36,20 @@ export async function run(): Promise<void> {
   const pythons = { affinitree: pythonWith("affinitree==0.23.0"), nnenum: nnenumPython() };
   const rows: Row[] = [];
   const wholeCommands: Row[] = [];
-  for (const { model, box, domain } of networks()) {
+  for (const { model, box, domain, regions } of networks()) {
     const network = basename(model);
     console.error(`timing ${network} over ${domain}`);
     const peer = model.endsWith(".npz") ? "affinitree" : "nnenum";
-    const ours = medianOf(RUNS, () => timeBuild(model, box));
     const python = pythons[peer];
-    const theirs = python ? timePeer(python, peer, model, box) : undefined;
+    const [ownRuns, peerRuns]: Timing[][] = [[], []];
+    for (let round = 0; round < RUNS; round++) {
+      ownRuns.push(timeBuild(model, box));
+      if (python && round * (peerRuns[0]?.seconds ?? 0) < PEER_SECONDS)
+        peerRuns.push(timePeer(python, peer, model, box));
+    }
+    const [ours, theirs] = [median(ownRuns), python ? median(peerRuns) : undefined];
+    if (regions > 0 && ours.regions !== regions)
+      throw new Error(`${network} has ${regions} regions, not ${ours.regions}`);
     rows.push({ network, domain, ours, peer, theirs });
     if (network === WHOLE_COMMAND.model && box === WHOLE_COMMAND.box) {
       const args = [

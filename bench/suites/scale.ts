@@ -1,14 +1,22 @@
-import { statSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { dataPath, hasData, NO_DATA } from "../support/data.js";
-import { medianOf, PWL, runNodeWithPeak, runProcess, runPwl, scratchFolder } from "../support/process.js";
+import {
+  mediansInTurn,
+  type PeakRun,
+  PWL,
+  runNodeWithPeak,
+  runProcess,
+  runPwl,
+  scratchFolder,
+} from "../support/process.js";
 import { formatCount, formatRatio, formatSeconds, printTable } from "../support/table.js";
 
 /** ACAS Xu 4_6 over the box of property 2, and over a part of it with about a tenth of the regions. */
 const MODEL = dataPath("acasxu", "ACASXU_run2a_4_6_batch_2000.onnx");
 const LARGE = "--box=0.6:0.679857769,-0.5:0.5,-0.5:0.5,0.45:0.5,-0.5:-0.45";
-const SMALL = "--box=0.6:0.679857769,-0.5:0.5,0.2:0.5,0.45:0.5,-0.5:-0.45";
+const SMALL = "--box=0.6:0.679857769,-0.5:0.5,0.38:0.5,0.45:0.5,-0.5:-0.45";
 
 interface Stats {
   inDim: number;
@@ -29,48 +37,79 @@ export async function run(): Promise<void> {
 function startUp(folder: string): void {
   const spec = join(folder, "small.pwl");
   writeFileSync(spec, "fn f(x, y) = if x < y then relu(x) else max(x, 2 * y)\n");
-  const bare = medianOf(21, () => runProcess(process.execPath, ["-e", "0"])).seconds;
-  const commands = [["compile"], ["stats"], ["check"], ["eval", "--at=1,2"]];
+  const commands = ["compile", "compile -o FILE", "stats", "check", "eval --at=1,2"];
+  const [bare, ...times] = mediansInTurn(31, [
+    () => runProcess(process.execPath, ["-e", "0"]),
+    ...commands.map((command) => () => {
+      const words = command
+        .split(" ")
+        .map((word) => (word === "FILE" ? freshFile(folder, "small.json") : word));
+      return runPwl([...words, spec]);
+    }),
+  ]).map(({ seconds }) => seconds);
   printTable(
     ["Command on a small spec", "Time", "`node -e 0`", "Over it"],
-    commands.map((command) => {
-      const { seconds } = medianOf(21, () => runPwl([...command, spec]));
-      return [command[0], ...[seconds, bare, seconds - bare].map(formatSeconds)];
-    }),
+    times.map((seconds, index) => [
+      `\`${commands[index]}\``,
+      ...[seconds, bare, seconds - bare].map(formatSeconds),
+    ]),
   );
+}
+
+/** Freeing an old file is the file system's work, so it is done before the clock starts. */
+function freshFile(folder: string, name: string): string {
+  const file = join(folder, name);
+  rmSync(file, { force: true });
+  return file;
 }
 
 function growth(folder: string): void {
-  const rows = [SMALL, LARGE].flatMap((box) => {
-    const counted = runNodeWithPeak([PWL, "stats", MODEL, box, "--threads", "1", "--json"]);
-    const { inDim, outDim, regions, decisions } = JSON.parse(counted.stdout) as Stats;
-    const raw = (8 * (inDim + 1) * (regions * outDim + decisions)) / 1e6;
-    const row = (work: string, { seconds, megabytes }: typeof counted): string[] => [
+  const boxes = [SMALL, LARGE];
+  const sizes = boxes.map((box) => JSON.parse(runPwl(["stats", MODEL, box, "--json"]).stdout) as Stats);
+  const oneThread = (command: string, box: string, ...rest: string[]): PeakRun =>
+    runNodeWithPeak([PWL, command, MODEL, box, "--threads", "1", ...rest]);
+  const row = (work: string, runs: PeakRun[]): string[] => {
+    const each = runs.map(({ seconds }, index) => (1e6 * seconds) / sizes[index].regions);
+    return [
       work,
-      formatCount(regions),
-      formatSeconds(seconds),
-      `${((1e6 * seconds) / regions).toFixed(1)} µs`,
-      `${megabytes.toFixed(0)} MB`,
-      `${raw.toFixed(0)} MB`,
+      ...each.map((microseconds) => `${microseconds.toFixed(1)} µs`),
+      formatRatio(each[1] / each[0]),
+      ...runs.map(({ megabytes }) => `${megabytes.toFixed(0)} MB`),
     ];
-    const saved = ["npz", "json"].flatMap((format) => {
-      const file = join(folder, `tree.${format}`);
-      const written = runNodeWithPeak([PWL, "compile", MODEL, box, "--threads", "1", "-o", file]);
-      const size = `${(statSync(file).size / 1e6).toFixed(0)} MB`;
-      return [
-        row(`compile to ${format} (${size})`, written),
-        row(`read the ${format}`, readBack(file, regions)),
-      ];
-    });
-    return [row("stats", counted), ...saved];
+  };
+  const counted = mediansInTurn(
+    3,
+    boxes.map((box) => () => oneThread("stats", box)),
+  );
+  const saved = ["npz", "json"].flatMap((format) => {
+    const file = (index: number): string => `${index}.${format}`;
+    const written = mediansInTurn(
+      3,
+      boxes.map((box, index) => () => oneThread("compile", box, "-o", freshFile(folder, file(index)))),
+    );
+    const read = sizes.map(({ regions }, index) => readBack(join(folder, file(index)), regions));
+    return [row(`compile to ${format}`, written), row(`read the ${format}`, read)];
   });
+  const raw = sizes.map(
+    ({ inDim, outDim, regions, decisions }) => (8 * (inDim + 1) * (regions * outDim + decisions)) / 1e6,
+  );
+  const counts = sizes.map(({ regions }) => formatCount(regions));
   printTable(
-    ["ACAS Xu 4_6, one thread", "Regions", "Time", "For each region", "Peak memory", "Raw numbers"],
-    rows,
+    [
+      "ACAS Xu 4_6, one thread",
+      ...counts.map((count) => `A region, of ${count}`),
+      "Growth",
+      ...counts.map((count) => `Peak, at ${count}`),
+    ],
+    [
+      row("stats", counted),
+      ...saved,
+      ["the raw numbers", "", "", "", ...raw.map((megabytes) => `${megabytes.toFixed(0)} MB`)],
+    ],
   );
 }
 
-function readBack(file: string, regions: number): ReturnType<typeof runNodeWithPeak> {
+function readBack(file: string, regions: number): PeakRun {
   const script = `
     import { loadTree } from ${JSON.stringify(pathToFileURL(resolve("dist/node.js")))};
     console.log((await loadTree(process.argv[1])).numTerminals());`;
@@ -81,22 +120,25 @@ function readBack(file: string, regions: number): ReturnType<typeof runNodeWithP
 
 function threads(folder: string): void {
   const jobs = {
-    "stats, ACAS Xu 4_6": ["stats", MODEL, LARGE],
-    "compile to npz, ACAS Xu 4_6": ["compile", MODEL, LARGE, "-o", join(folder, "tree.npz")],
-    "compile to JSON, ACAS Xu 4_6": ["compile", MODEL, LARGE, "-o", join(folder, "tree.json")],
-    "stats, mnist_20-4x10 over -0.4:0.4": [
-      "stats",
-      dataPath("affinitree", "mnist_20-4x10.npz"),
-      "--box=-0.4:0.4",
-    ],
+    "ACAS Xu 4_6, property 2": [MODEL, LARGE],
+    "mnist_20-4x10.npz, -0.4:0.4": [dataPath("affinitree", "mnist_20-4x10.npz"), "--box=-0.4:0.4"],
   };
-  printTable(
-    ["Job", "One thread", "Two threads", "Ratio"],
-    Object.entries(jobs).map(([name, args]) => {
-      const [one, two] = ["1", "2"].map(
-        (count) => medianOf(3, () => runPwl([...args, "--threads", count])).seconds,
-      );
-      return [name, formatSeconds(one), formatSeconds(two), formatRatio(one / two)];
+  const rows = Object.entries(jobs).flatMap(([name, job]) =>
+    [undefined, "npz", "json"].map((format) => {
+      const command = (): string[] =>
+        format ? ["compile", "-o", freshFile(folder, `tree.${format}`)] : ["stats"];
+      const [one, two] = mediansInTurn(
+        3,
+        ["1", "2"].map((count) => () => runPwl([...command(), ...job, "--threads", count])),
+      ).map(({ seconds }) => seconds);
+      return [
+        name,
+        format ? `compile to ${format}` : "stats",
+        formatSeconds(one),
+        formatSeconds(two),
+        formatRatio(one / two),
+      ];
     }),
   );
+  printTable(["Job", "Work", "One thread", "Two threads", "Ratio"], rows);
 }

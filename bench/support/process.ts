@@ -36,8 +36,10 @@ export function runPwl(args: string[], codes = [0]): Run {
 const REPORT_PEAK =
   'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
+export type PeakRun = Run & { megabytes: number };
+
 /** Runs Node, and finds its peak resident memory too. */
-export function runNodeWithPeak(args: string[]): Run & { megabytes: number } {
+export function runNodeWithPeak(args: string[]): PeakRun {
   const run = runProcess(process.execPath, ["--import", REPORT_PEAK, ...args]);
   return { ...run, megabytes: (Number(lastLine(run.stderr)) * 1024) / 1e6 };
 }
@@ -46,9 +48,23 @@ export function lastLine(text: string): string {
   return text.trimEnd().split("\n").at(-1) ?? "";
 }
 
+interface Timed {
+  seconds: number;
+}
+
 /** The run with the median time. */
-export function medianOf<T extends { seconds: number }>(count: number, measure: () => T): T {
-  return Array.from({ length: count }, measure).sort((a, b) => a.seconds - b.seconds)[count >> 1];
+export function median<T extends Timed>(runs: T[]): T {
+  return runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+}
+
+export function medianOf<T extends Timed>(count: number, measure: () => T): T {
+  return median(Array.from({ length: count }, measure));
+}
+
+/** The median of each. They take turns, so that a drift in the machine's speed falls on all alike. */
+export function mediansInTurn<T extends Timed>(rounds: number, measures: (() => T)[]): T[] {
+  const runs = Array.from({ length: rounds }, () => measures.map((measure) => measure()));
+  return measures.map((_, index) => median(runs.map((round) => round[index])));
 }
 
 /** A folder that is removed when the benchmark ends. */
