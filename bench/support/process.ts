@@ -33,8 +33,12 @@ export function runPwl(args: string[], codes = [0]): Run {
   return runProcess(process.execPath, [PWL, ...args], codes);
 }
 
-const REPORT_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+// On Linux, `maxRSS` starts from that of the parent.
+const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from "node:fs";
+  process.on("exit", () => console.error(process.platform === "linux"
+    ? /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]
+    : process.resourceUsage().maxRSS));`)}`;
 
 export type PeakRun = Run & { megabytes: number };
 

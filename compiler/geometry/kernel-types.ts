@@ -11,25 +11,17 @@ export interface Kernels {
   pop(): void;
   sides(row: Address, noise: number, keepFaces: boolean): number;
   restrict(row: Address, noise: number, holds: boolean): void;
-  fork(row: Address, noise: number): void;
-  resume(): void;
-  noiseOf(slot: Address, usual: number): number;
   slackCount(): number;
   slackRow(index: number): Address;
   isStrict(index: number): number;
   maximize(row: Address, noise: number, result: Address): number;
   maximizeSlack(index: number, result: Address): number;
   packSlots(to: Address, from: Address, count: number, constantSign: number): number;
-  scaleSlot(to: Address, from: Address, factor: number): void;
-  settleKinks(
-    from: Address,
-    to: Address,
-    marks: Address,
-    first: number,
-    count: number,
-    slope: number,
-    noise: number,
-  ): number;
+  openWalk(stages: Address): Address;
+  decisionAt(depth: number): Address;
+  allowMoves(moves: number): void;
+  walk(announces: boolean): number;
+  decide(slot: Address, usualNoise: number, keepFaces: boolean): number;
   combine(
     to: Address,
     from: Address,
@@ -47,14 +39,6 @@ export interface Kernels {
     indices: Address,
     weights: Address,
     bias: Address,
-    outputs: number,
-    noise: number,
-  ): void;
-  denseProduct(
-    to: Address,
-    from: Address,
-    table: Address,
-    inputs: number,
     outputs: number,
     noise: number,
   ): void;

@@ -51,6 +51,7 @@ export class Workspace {
   /** Doubles in a row, with padding. */
   readonly stride: number;
   private doubleView = new Float64Array(0);
+  private integerView = new Int32Array(0);
   private closed = false;
 
   constructor(readonly dim: number) {
@@ -62,6 +63,11 @@ export class Workspace {
   get doubles(): Float64Array {
     if (this.doubleView.length === 0) this.doubleView = new Float64Array(this.kernels.memory.buffer);
     return this.doubleView;
+  }
+
+  get integers(): Int32Array {
+    if (this.integerView.length === 0) this.integerView = new Int32Array(this.kernels.memory.buffer);
+    return this.integerView;
   }
 
   /** Zeroed memory. Reserve everything before the region is cut, since this resets it. */

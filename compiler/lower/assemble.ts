@@ -1,4 +1,4 @@
-import { addNode, createStore, NO_NODE, placeNode, setChild, type TreeStore } from "../tree/store.js";
+import { addNode, createStore, NO_NODE, setChild, type TreeStore } from "../tree/store.js";
 import type { Piece } from "./harvest.js";
 import type { Job } from "./job.js";
 
@@ -28,18 +28,21 @@ export function treeOfPieces(job: Job, pieces: readonly Piece[]): TreeStore {
   const { regions, decisions } = sizeOfPieces(job, pieces);
   const store = createStore(job.inDim, job.program.outDim, regions + decisions);
   if (regions === 0) return store;
-  const joiner = new Joiner(store);
+  store.links = new Int32Array(2 * decisions).fill(NO_NODE);
+  store.root = 0;
   for (const { input, value } of job.fixed) {
     for (const sign of [-1, 1]) {
       const row = new Float64Array(job.inDim + 1);
       row[input] = sign;
       row[job.inDim] = sign * value + 0;
-      joiner.pin(addNode(store, "decision", row));
+      const pin = addNode(store, "decision", row);
+      setChild(store, pin, 1, pin + 1);
     }
   }
   const ordered = inTreeOrder(pieces);
+  const path: number[] = [];
   for (const [index, piece] of ordered.entries())
-    joiner.add(piece, sharedDecisions(ordered[index - 1], piece));
+    addPiece(store, path, piece, sharedDecisions(ordered[index - 1], piece));
   return store;
 }
 
@@ -63,57 +66,44 @@ function partingDepth(a: readonly number[], b: readonly number[]): number {
   return depth;
 }
 
-class Joiner {
-  /** The decisions above the last terminal. */
-  private readonly path: number[] = [];
-  /** Where the next node hangs. */
-  private parent = NO_NODE;
-  private label = 1;
+/**
+ * In depth-first order each decision's first child is the next node. The arrays have room, and are written
+ * directly: a call for each node would take a tenth of a small job's time.
+ *
+ * @param path For each decision above the last terminal, the place of its links.
+ */
+function addPiece(store: TreeStore, path: number[], { record }: Piece, alreadyPlaced: number): void {
+  if (!record) throw new Error("this piece was counted, not recorded");
+  const { shape } = record;
+  const { pages, page: pageOf, offset: offsetOf, rowCount, firstLink, links, outDim } = store;
+  const width = store.inDim + 1;
+  let { size: node, linkCount } = store;
+  let page = pages.length;
+  let offset = 0;
+  for (const numbers of record.pages) pages.push(numbers);
 
-  constructor(private readonly store: TreeStore) {}
-
-  /** Adds a decision above all the pieces. */
-  pin(decision: number): void {
-    this.hang(decision, 1);
-  }
-
-  add({ record }: Piece, alreadyPlaced: number): void {
-    if (!record) throw new Error("this piece was counted, not recorded");
-    const { store, path } = this;
-    const { shape, pages } = record;
-    const width = store.inDim + 1;
-    let page = store.pages.length;
-    let offset = 0;
-    for (const numbers of pages) store.pages.push(numbers);
-    store.pageFill = pages[pages.length - 1].length;
-
-    for (let at = 0; at < shape.length; ) {
-      const skipped = at === 0 ? alreadyPlaced : 0;
-      const shared = shape[at++] + skipped;
-      const recorded = shape[at++];
-      if (offset + (recorded + store.outDim) * width > store.pages[page].length) {
-        page++;
-        offset = 0;
-      }
-      at += skipped;
-      offset += skipped * width;
-      if (shared > 0) {
-        this.parent = path[shared - 1];
-        this.label = 1;
-      }
-      for (let depth = shared; depth < shared + recorded - skipped; depth++, offset += width) {
-        path[depth] = placeNode(store, "decision", 1, page, offset);
-        this.hang(path[depth], shape[at++]);
-      }
-      this.hang(placeNode(store, "terminal", store.outDim, page, offset), 0);
-      offset += store.outDim * width;
+  for (let at = 0, skipped = alreadyPlaced; at < shape.length; skipped = 0) {
+    const shared = shape[at++] + skipped;
+    const recorded = shape[at++];
+    if (offset + (recorded + outDim) * width > pages[page].length) {
+      page++;
+      offset = 0;
+    }
+    at += skipped;
+    offset += skipped * width;
+    if (shared > 0) links[path[shared - 1] + 1] = node;
+    const end = shared + recorded - skipped;
+    for (let depth = shared; depth <= end; depth++, node++) {
+      pageOf[node] = page;
+      offsetOf[node] = offset;
+      rowCount[node] = depth < end ? 1 : outDim;
+      firstLink[node] = depth < end ? linkCount : NO_NODE;
+      offset += rowCount[node] * width;
+      if (depth === end) continue;
+      path[depth] = linkCount;
+      links[linkCount + shape[at++]] = node + 1;
+      linkCount += 2;
     }
   }
-
-  private hang(node: number, nextLabel: number): void {
-    if (this.parent === NO_NODE) this.store.root = node;
-    else setChild(this.store, this.parent, this.label, node);
-    this.parent = node;
-    this.label = nextLabel;
-  }
+  Object.assign(store, { size: node, linkCount, pageFill: pages[pages.length - 1].length });
 }

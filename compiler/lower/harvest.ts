@@ -30,12 +30,13 @@ export class Counter implements RegionVisitor {
   gaps = 0;
   private lastDepth = 0;
 
-  terminal({ depth, sharedDepth, labels }: RegionWalk): void {
+  terminal(walk: RegionWalk): void {
+    const { depth, sharedDepth } = walk;
     const { piece } = this;
-    if (piece.regions++ === 0) piece.firstPath = labels.slice(0, depth);
+    if (piece.regions++ === 0) piece.firstPath = walk.labelsAbove(depth);
     piece.decisions += depth - sharedDepth;
     piece.depth = Math.max(piece.depth, depth);
-    for (let at = Math.max(0, sharedDepth - 1); at < depth; at++) piece.lastPath[at] = labels[at];
+    for (let at = Math.max(0, sharedDepth - 1); at < depth; at++) piece.lastPath[at] = walk.labelAt(at);
     this.lastDepth = depth;
   }
 
@@ -81,14 +82,18 @@ export class Recorder extends Counter {
   }
 
   override finish(): Piece {
-    if (this.pages.length > 0) this.pages[this.pages.length - 1] = this.page.slice(0, this.pageFill);
+    // A page that is mostly empty is worth a copy.
+    const used = this.page.subarray(0, this.pageFill);
+    if (used.length > 0)
+      this.pages[this.pages.length - 1] = 2 * used.length < this.page.length ? used.slice() : used;
     return {
       ...super.finish(),
       record: { shape: this.shape.subarray(0, this.shapeFill), pages: this.pages },
     };
   }
 
-  private recordShape({ depth, sharedDepth, labels }: RegionWalk): void {
+  private recordShape(walk: RegionWalk): void {
+    const { depth, sharedDepth } = walk;
     const end = this.shapeFill + 2 + depth - sharedDepth;
     if (end > this.shape.length) {
       const longer = new Int32Array(2 * end);
@@ -97,7 +102,7 @@ export class Recorder extends Counter {
     }
     this.shape[this.shapeFill++] = sharedDepth;
     this.shape[this.shapeFill++] = depth - sharedDepth;
-    for (let at = sharedDepth; at < depth; at++) this.shape[this.shapeFill++] = labels[at];
+    for (let at = sharedDepth; at < depth; at++) this.shape[this.shapeFill++] = walk.labelAt(at);
   }
 
   private claim(length: number): number {

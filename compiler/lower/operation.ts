@@ -16,11 +16,9 @@ export const Ask = {
   kink: 1,
   /** The sign of its row, where the function may jump. */
   jump: 2,
-  /** Its row is already known to take both signs. */
-  split: 3,
   /** The path ends with a value, or with none. */
-  terminal: 4,
-  undefined: 5,
+  terminal: 3,
+  undefined: 4,
 } as const;
 
 export type Ask = (typeof Ask)[keyof typeof Ask];

@@ -15,7 +15,6 @@ export class SlotRows {
   private readonly termSlots: Address;
   private readonly termWeights: Address;
   private termCount = 0;
-  private integers = new Int32Array(0);
   private readonly packed: Address;
   /** Views of `packed`, by their number of rows. */
   private readonly views: Float64Array[] = [];
@@ -61,8 +60,7 @@ export class SlotRows {
 
   /** Adds a term to the sum that `sumInto` ends. */
   addTerm(slot: number, weight: number): void {
-    if (this.integers.length === 0) this.integers = new Int32Array(this.kernels.memory.buffer);
-    this.integers[(this.termSlots >> 2) + this.termCount] = slot;
+    this.workspace.integers[(this.termSlots >> 2) + this.termCount] = slot;
     this.workspace.doubles[(this.termWeights >> 3) + this.termCount++] = weight;
   }
 

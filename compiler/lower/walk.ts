@@ -1,10 +1,24 @@
-import type { Address } from "../geometry/kernel-types.js";
-import { BOTH, HOLDS, Region } from "../geometry/region.js";
+import type { Address, Kernels } from "../geometry/kernel-types.js";
+import { Region } from "../geometry/region.js";
+import {
+  ANNOUNCED,
+  ARRIVED,
+  DECISION_BYTES,
+  DEPTH,
+  FINISHED,
+  FLOOR,
+  HOST_ANSWER,
+  IS_DONE,
+  LABEL,
+  PAUSED,
+  SHARED_DEPTH,
+} from "../geometry/walk-layout.js";
 import { Workspace } from "../geometry/workspace.js";
 import type { Program } from "../ir/program.js";
-import { Ask, type Cursor, goTo, type Operation } from "./operation.js";
+import { Ask, type Cursor, type Operation } from "./operation.js";
 import { operationsOf } from "./operations/index.js";
 import { SlotRows } from "./slot-rows.js";
+import { writeStages } from "./stages.js";
 
 /** Hears of each region as the walk reaches it, and may read the walk meanwhile. */
 export interface RegionVisitor {
@@ -18,11 +32,6 @@ export interface RegionVisitor {
 /** The labels from the root to a subtree. With its program, this is a unit of work as plain data. */
 export type Prefix = readonly number[];
 
-/** A decision whose second side is still to be walked. */
-interface Fork extends Cursor {
-  depth: number;
-}
-
 /**
  * The one walk over a program's linear regions: depth first, label 0 before label 1, and never down an
  * empty side. What it finds at a node depends only on the path to it, so subtrees can be walked
@@ -31,25 +40,21 @@ interface Fork extends Cursor {
 export class RegionWalk {
   /** The present region. A visitor may ask it questions, and cut it between `push` and `pop`. */
   readonly region: Region;
-  /** The number of decisions on the present path, and the label taken at each. */
+  /** At a terminal: the number of decisions on its path, and how many were also on the path to the last one. */
   depth = 0;
-  readonly labels: number[] = [];
-  /** How many of those decisions were also on the path to the last terminal. */
   sharedDepth = 0;
 
   private readonly workspace: Workspace;
+  private readonly kernels: Kernels;
   private readonly slots: SlotRows;
-  private readonly operations: Operation[];
+  private readonly operations: (Operation | undefined)[];
+  /** Where the kernels' state starts among the integers of their memory. */
+  private readonly state: number;
+  /** The address of the first decision, and the bytes in each. */
+  private readonly path: Address;
+  private readonly decisionBytes: number;
   private readonly cursor: Cursor = { step: 0, index: 0, first: 0, last: 0 };
-  private readonly forks: Fork[] = [];
-  private forkCount = 0;
-  /** Forks below this have been given away. */
-  private firstFork = 0;
-  private pathRows = new Float64Array(0);
   private outputs: Address = 0;
-  private prefix: Prefix = [];
-  private arriving = true;
-  private finished = false;
 
   /** Call `close` when done. */
   constructor(
@@ -57,9 +62,14 @@ export class RegionWalk {
     private visitor: RegionVisitor,
   ) {
     this.workspace = new Workspace(program.inDim);
+    this.kernels = this.workspace.kernels;
     this.region = new Region(this.workspace);
     this.slots = new SlotRows(this.workspace, program);
     this.operations = operationsOf(program, this.slots);
+    this.state = this.kernels.openWalk(writeStages(program, this.slots)) >> 2;
+    this.path = this.kernels.decisionAt(0);
+    this.decisionBytes = this.kernels.decisionAt(1) - this.path;
+    this.restart([]);
   }
 
   close(): void {
@@ -68,47 +78,58 @@ export class RegionWalk {
 
   /** Starts again, on the subtree at `prefix`. */
   restart(prefix: Prefix, visitor: RegionVisitor = this.visitor): void {
-    this.workspace.reserve(0);
-    goTo(this.cursor, 0);
-    this.prefix = prefix;
+    const { workspace, state } = this;
+    workspace.reserve(0);
+    for (const [depth, label] of prefix.entries()) {
+      const decision = this.kernels.decisionAt(depth) >> 2;
+      workspace.integers[decision + LABEL] = label;
+    }
+    workspace.integers.fill(0, state, state + IS_DONE + 1);
+    workspace.integers[state + FLOOR] = prefix.length;
+    workspace.integers[state + ANNOUNCED] = -1;
     this.visitor = visitor;
-    this.depth = this.sharedDepth = this.forkCount = this.firstFork = 0;
-    this.arriving = true;
-    this.finished = false;
   }
 
   /** Makes at most `moves` moves, each one step or one decision. Returns true once the walk is over. */
   run(moves = Infinity): boolean {
-    const { cursor, operations } = this;
-    for (let move = 0; move < moves && !this.finished; move++) {
-      const step = cursor.step;
-      if (this.arriving && this.visitor.enter?.(step, this) === false) {
-        this.backtrack();
-        continue;
-      }
-      const operation = operations[step];
-      const ask = operation.advance(cursor);
-      if (ask === Ask.terminal || ask === Ask.undefined) {
-        this.report(ask, operation);
-        this.backtrack();
-        continue;
-      }
-      if (ask !== Ask.nothing) this.decide(operation, ask);
-      this.arriving = cursor.step !== step;
+    const { kernels, workspace, visitor, state } = this;
+    const announces = visitor.enter !== undefined;
+    kernels.allowMoves(moves);
+    for (;;) {
+      const event = kernels.walk(announces);
+      if (event === PAUSED || event === FINISHED) return event === FINISHED;
+      const step = workspace.integers[state];
+      const goesOn =
+        event === ARRIVED ? visitor.enter?.(step, this) : this.operate(step, event === HOST_ANSWER);
+      if (!goesOn) workspace.integers[state + IS_DONE] = 1;
     }
-    return this.finished;
   }
 
   /** Gives up the largest subtree that is still waiting, for another walk to take. */
   donate(): Prefix | undefined {
-    if (this.firstFork >= this.forkCount) return undefined;
-    return [...this.labels.slice(0, this.forks[this.firstFork++].depth), 1];
+    const { integers } = this.workspace;
+    for (let depth = integers[this.state + FLOOR]; depth < integers[this.state + DEPTH]; depth++) {
+      if (this.labelAt(depth) === 1) continue;
+      integers[this.state + FLOOR] = depth + 1;
+      return [...this.labelsAbove(depth), 1];
+    }
+    return undefined;
   }
 
-  /** Copies the decisions from depth `first` on, each as `[a…, c]` for `a·x <= c`. */
+  /** The label taken at a decision of the present path. */
+  labelAt(depth: number): number {
+    return this.workspace.integers[((this.path + depth * this.decisionBytes) >> 2) + LABEL];
+  }
+
+  labelsAbove(depth: number): number[] {
+    return Array.from({ length: depth }, (_, above) => this.labelAt(above));
+  }
+
+  /** At a terminal: copies the decisions from depth `first` on, each as `[a…, c]` for `a·x <= c`. */
   copyDecisions(first: number, target: Float64Array, at: number): void {
-    const width = this.program.inDim + 1;
-    target.set(this.pathRows.subarray(first * width, this.depth * width), at);
+    for (let depth = first; depth < this.depth; depth++, at += this.program.inDim + 1) {
+      target.set(this.slots.read(this.path + depth * this.decisionBytes + DECISION_BYTES, 1, -1), at);
+    }
   }
 
   /** At a terminal: copies its outputs, each as `[a…, c]` for `a·x + c`. */
@@ -121,73 +142,56 @@ export class RegionWalk {
     return this.slots.read(this.slots.address(slot), 1, 1).slice();
   }
 
+  /** One move of a step that the kernels leave to an operation. Returns false if the path ends there. */
+  private operate(step: number, isAnswered: boolean): boolean {
+    const operation = this.operations[step] as Operation;
+    const cursor = this.loadCursor();
+    if (isAnswered) {
+      operation.answer(cursor, true);
+    } else {
+      const ask = operation.advance(cursor);
+      if (ask === Ask.terminal || ask === Ask.undefined) {
+        this.report(ask, operation);
+        return false;
+      }
+      if (ask !== Ask.nothing) {
+        this.storeCursor();
+        operation.answer(cursor, this.kernels.decide(operation.row, operation.noise, ask === Ask.jump) === 1);
+      }
+    }
+    this.storeCursor();
+    return true;
+  }
+
   private report(ask: Ask, exit: Operation): void {
     if (ask === Ask.undefined) {
       this.visitor.gap?.(this);
       return;
     }
+    const { integers } = this.workspace;
     this.outputs = exit.row;
+    this.depth = integers[this.state + DEPTH];
+    this.sharedDepth = integers[this.state + SHARED_DEPTH];
+    integers[this.state + SHARED_DEPTH] = this.depth;
     this.visitor.terminal(this);
-    this.sharedDepth = this.depth;
   }
 
-  private decide(operation: Operation, ask: Ask): void {
-    const { kernels } = this.workspace;
-    const { row } = operation;
-    const noise = kernels.noiseOf(row, operation.noise);
-    const sides = ask === Ask.split ? BOTH : kernels.sides(row, noise, ask === Ask.jump);
-    let holds = sides === HOLDS;
-    if (sides === BOTH) {
-      if (this.depth < this.prefix.length) {
-        holds = this.prefix[this.depth] === 1;
-        kernels.restrict(row, noise, holds);
-      } else {
-        this.saveFork();
-        kernels.fork(row, noise);
-      }
-      this.extendPath(row, holds ? 1 : 0);
-    }
-    operation.answer(this.cursor, holds);
+  private loadCursor(): Cursor {
+    const { cursor, state } = this;
+    const { integers } = this.workspace;
+    cursor.step = integers[state];
+    cursor.index = integers[state + 1];
+    cursor.first = integers[state + 2];
+    cursor.last = integers[state + 3];
+    return cursor;
   }
 
-  private saveFork(): void {
-    if (this.forkCount === this.forks.length)
-      this.forks.push({ step: 0, index: 0, first: 0, last: 0, depth: 0 });
-    const fork = this.forks[this.forkCount++];
-    copyCursor(this.cursor, fork);
-    fork.depth = this.depth;
+  private storeCursor(): void {
+    const { cursor, state } = this;
+    const { integers } = this.workspace;
+    integers[state] = cursor.step;
+    integers[state + 1] = cursor.index;
+    integers[state + 2] = cursor.first;
+    integers[state + 3] = cursor.last;
   }
-
-  private backtrack(): void {
-    if (this.forkCount === this.firstFork) {
-      this.finished = true;
-      return;
-    }
-    const fork = this.forks[--this.forkCount];
-    copyCursor(fork, this.cursor);
-    this.labels[fork.depth] = 1;
-    this.depth = fork.depth + 1;
-    this.sharedDepth = Math.min(this.sharedDepth, this.depth);
-    this.workspace.kernels.resume();
-    this.operations[fork.step].answer(this.cursor, true);
-    this.arriving = this.cursor.step !== fork.step;
-  }
-
-  private extendPath(row: Address, label: number): void {
-    const width = this.program.inDim + 1;
-    if ((this.depth + 1) * width > this.pathRows.length) {
-      const longer = new Float64Array(2 * (this.depth + 16) * width);
-      longer.set(this.pathRows);
-      this.pathRows = longer;
-    }
-    this.pathRows.set(this.slots.read(row, 1, -1), this.depth * width);
-    this.labels[this.depth++] = label;
-  }
-}
-
-function copyCursor(from: Cursor, to: Cursor): void {
-  to.step = from.step;
-  to.index = from.index;
-  to.first = from.first;
-  to.last = from.last;
 }

@@ -6,6 +6,7 @@ import { Recorder } from "../../compiler/lower/harvest.js";
 import { planJob } from "../../compiler/lower/job.js";
 import { buildTreeSync } from "../../compiler/lower/lower.js";
 import { RegionWalk } from "../../compiler/lower/walk.js";
+import { evaluateStore } from "../../compiler/tree/store.js";
 import { terminalPaths } from "../support/paths.js";
 import { seeded } from "../support/random.js";
 import { programOf, randomNetwork } from "./networks.js";
@@ -32,14 +33,14 @@ function withGaps(network) {
 }
 
 /** Gives work away at random moments, as threads would. */
-function piecesAtRandom(job, random) {
+function piecesAtRandom(job, random, mostMoves = 30) {
   const walk = new RegionWalk(job.program, new Recorder(job));
   const units = [[]];
   const pieces = [];
   while (units.length > 0) {
     const recorder = new Recorder(job);
     walk.restart(units.splice(random.integer(0, units.length - 1), 1)[0], recorder);
-    while (!walk.run(random.integer(1, 30))) {
+    while (!walk.run(random.integer(1, mostMoves))) {
       const prefix = walk.donate();
       if (prefix) units.push(prefix);
     }
@@ -65,4 +66,16 @@ test("the tree and its size are the same however the work is shared", () => {
       depth: Math.max(0, ...depths),
     });
   }
+});
+
+test("a path thousands of decisions deep is shared like any other", () => {
+  const count = 2000;
+  const ramps = Array.from({ length: count }, (_, index) => [1, -index]);
+  const layers = [ramps, [[...Array(count).fill(1), 0]]];
+  const program = programOf({ inputs: 1, layers, box: { lo: [-Infinity], hi: [Infinity] } });
+  const job = planJob(program);
+  const whole = buildTreeSync(program);
+  expect(Math.max(...Array.from(terminalPaths(whole), ({ path }) => path.length))).toBe(count);
+  expect(evaluateStore(whole, [count])).toEqual(Float64Array.of((count * (count + 1)) / 2));
+  expect(json(treeOfPieces(job, piecesAtRandom(job, seeded(1), 400)))).toBe(json(whole));
 });

@@ -1,16 +1,14 @@
 // AssemblyScript, compiled to WebAssembly by the build. `../kernel-types.ts` describes these exports.
-export { settleKinks } from "./layers";
 export { inputCount, pop, push, reserve, reset } from "./memory";
-export { combine, denseProduct, sparseProduct } from "./products";
+export { combine, sparseProduct } from "./products";
 export {
-  fork,
   isStrict,
   maximize,
   maximizeSlack,
   restrict,
-  resume,
   sides,
   slackCount,
   slackRow,
 } from "./region";
-export { noiseOf, packSlots, scaleSlot } from "./slots";
+export { packSlots } from "./slots";
+export { allowMoves, decide, decisionAt, openWalk, walk } from "./walk";

@@ -175,6 +175,15 @@ export function reserve(bytes: usize): usize {
   return start;
 }
 
+/** Makes the last reservation longer by a multiple of 16 bytes, and keeps the region. */
+export function extendReserved(bytes: u64): void {
+  ensureMemory(<u64>rowsEnd() + bytes);
+  memory.copy(constraints + <usize>bytes, constraints, rowsEnd() - constraints);
+  constraints += <usize>bytes;
+  stack += <usize>bytes;
+  enterLevel(level + <usize>bytes);
+}
+
 export function push(): void {
   const bytes = rowsEnd() - level;
   ensureMemory(<u64>level + 2 * <u64>bytes);

@@ -1,22 +1,23 @@
 import type { Program } from "../../ir/program.js";
 import { Ask, type Operation } from "../operation.js";
 import type { SlotRows } from "../slot-rows.js";
-import { activation } from "./activations.js";
-import { Dense, type DenseTables, Sparse } from "./affine.js";
+import { isRectifiers } from "../stages.js";
 import { Exit, Jump, Test } from "./control.js";
 import { Argmax, Maximum } from "./extremes.js";
+import { Pieces } from "./pieces.js";
+import { Sparse } from "./sparse.js";
 import { Subtree } from "./subtree.js";
 
-export function operationsOf(program: Program, slots: SlotRows): Operation[] {
-  const tables: DenseTables = new Map();
-  return program.steps.map((step): Operation => {
+/** An operation for each step, except those that the kernels run. */
+export function operationsOf(program: Program, slots: SlotRows): (Operation | undefined)[] {
+  return program.steps.map((step): Operation | undefined => {
     switch (step.op) {
       case "dense":
-        return new Dense(slots, step, tables);
+        return undefined;
       case "sparse":
         return new Sparse(slots, step);
       case "piecewise":
-        return activation(slots, step);
+        return isRectifiers(step) ? undefined : new Pieces(slots, step);
       case "max":
         return new Maximum(slots, step);
       case "argmax":

@@ -1,0 +1,185 @@
+// A depth-first walk through a list of stages, cutting the region as it goes. Layers run here, so that a network
+// needs the host only once for each region. `../walk-layout.ts` describes the records for the host.
+
+import { settleKinks } from "./layers";
+import { extendReserved, reserve, rowBytes, scaleRow, slotBytes } from "./memory";
+import { denseProduct } from "./products";
+import { BOTH, fork, HOLDS, restrict, resume, sides } from "./region";
+import { noiseOf, scaleSlot } from "./slots";
+
+// The kinds of stage.
+const DENSE: i32 = 1;
+const RECTIFIERS: i32 = 2;
+
+// What `walk` comes back for.
+const PAUSED: i32 = 0;
+const FINISHED: i32 = 1;
+const ARRIVED: i32 = 2;
+const HOST_STAGE: i32 = 3;
+const HOST_ANSWER: i32 = 4;
+
+@unmanaged
+class Stage {
+  kind!: i32;
+  from!: usize;
+  to!: usize;
+  /** A dense layer's table, or the marks of a layer of rectifiers. */
+  data!: usize;
+  inputs!: i32;
+  outputs!: i32;
+  slope!: f64;
+  noise!: f64;
+}
+
+@unmanaged
+class Cursor {
+  step!: i32;
+  index!: i32;
+  first!: i32;
+  last!: i32;
+}
+
+@unmanaged
+class State extends Cursor {
+  depth!: i32;
+  sharedDepth!: i32;
+  /** The decisions above this are given by a prefix, or their other sides were given away. */
+  floor!: i32;
+  /** The step that the host last heard of an arrival at, or -1. */
+  announced!: i32;
+  /** The region is done with, so the next move goes back. */
+  isDone!: i32;
+}
+
+/** One decision on the path, with the cursor from before it. Its row follows. */
+@unmanaged
+class Decision extends Cursor {
+  label!: i32;
+}
+
+const STAGE_BYTES: usize = 48;
+const STATE_BYTES: usize = 48;
+const DECISION_BYTES: usize = 32;
+
+let stages: usize = 0;
+let state: State = changetype<State>(0);
+let pathCapacity: i32 = 0;
+let movesLeft: f64 = 0;
+
+/** Returns the address of the state. The path follows it and grows, so nothing may be reserved after this. */
+export function openWalk(stagesAt: usize): usize {
+  stages = stagesAt;
+  state = changetype<State>(reserve(STATE_BYTES));
+  pathCapacity = 0;
+  return changetype<usize>(state);
+}
+
+/** The record of the decision at `depth`. Making room for it may move the region. */
+export function decisionAt(depth: i32): usize {
+  const bytes = DECISION_BYTES + rowBytes;
+  while (depth >= pathCapacity) {
+    const more = max(pathCapacity, 16);
+    extendReserved(<u64>more * <u64>bytes);
+    pathCapacity += more;
+  }
+  return changetype<usize>(state) + STATE_BYTES + <usize>depth * bytes;
+}
+
+/** A move is one stage or one decision. */
+export function allowMoves(moves: f64): void {
+  movesLeft = moves;
+}
+
+/** Goes on until the host is needed. With `announces`, that includes each arrival at a stage. */
+export function walk(announces: bool): i32 {
+  while (movesLeft > 0) {
+    if (state.isDone) {
+      if (!backtrack()) return FINISHED;
+      if (stageAt(state.step).kind !== RECTIFIERS) return HOST_ANSWER;
+      rectify(stageAt(state.step), true);
+    }
+    if (announces && state.announced !== state.step) {
+      state.announced = state.step;
+      return ARRIVED;
+    }
+    movesLeft--;
+    const stage = stageAt(state.step);
+    if (stage.kind === DENSE) {
+      denseProduct(stage.to, stage.from, stage.data, stage.inputs, stage.outputs, stage.noise);
+      state.step++;
+    } else if (stage.kind === RECTIFIERS) advanceRectifiers(stage);
+    else return HOST_STAGE;
+  }
+  return PAUSED;
+}
+
+function stageAt(step: i32): Stage {
+  return changetype<Stage>(stages + <usize>step * STAGE_BYTES);
+}
+
+function advanceRectifiers(stage: Stage): void {
+  state.index = settleKinks(
+    stage.from,
+    stage.to,
+    stage.data,
+    state.index,
+    stage.outputs,
+    stage.slope,
+    stage.noise,
+  );
+  if (state.index < stage.outputs) {
+    const slot = stage.from + <usize>state.index * slotBytes;
+    rectify(stage, cut(slot, noiseOf(slot, stage.noise)));
+  } else {
+    state.step++;
+    state.index = 0;
+  }
+}
+
+function rectify(stage: Stage, negative: bool): void {
+  const at = <usize>state.index * slotBytes;
+  state.index++;
+  scaleSlot(stage.to + at, stage.from + at, negative ? stage.slope : 1);
+}
+
+/** Whether the slot is at most 0 from here on. It becomes a decision only if it takes both signs. */
+export function decide(slot: usize, usualNoise: f64, keepFaces: bool): bool {
+  const noise = noiseOf(slot, usualNoise);
+  const found = sides(slot, noise, keepFaces);
+  return found === BOTH ? cut(slot, noise) : found === HOLDS;
+}
+
+/** Goes into the side that the prefix names, or else into the side where the row fails. */
+function cut(row: usize, noise: f64): bool {
+  const address = decisionAt(state.depth);
+  const decision = changetype<Decision>(address);
+  copyCursor(decision, state);
+  scaleRow(address + DECISION_BYTES, row, 1);
+  if (state.depth++ < state.floor) {
+    restrict(row, noise, decision.label === 1);
+  } else {
+    decision.label = 0;
+    fork(row, noise);
+  }
+  return decision.label === 1;
+}
+
+/** Goes to the second side of the deepest decision that still has one. */
+function backtrack(): bool {
+  for (; state.depth > state.floor; state.depth--) {
+    const decision = changetype<Decision>(decisionAt(state.depth - 1));
+    if (decision.label === 1) continue;
+    decision.label = 1;
+    copyCursor(state, decision);
+    state.announced = state.step;
+    state.sharedDepth = min(state.sharedDepth, state.depth);
+    state.isDone = 0;
+    resume();
+    return true;
+  }
+  return false;
+}
+
+function copyCursor(to: Cursor, from: Cursor): void {
+  v128.store(changetype<usize>(to), v128.load(changetype<usize>(from)));
+}
