@@ -26,9 +26,9 @@ interface Row {
   theirs?: Timing;
 }
 
-const RUNS = 5;
+const RUNS = 11;
 /** A peer is run again only until it has taken this long. */
-const PEER_SECONDS = 5;
+const PEER_SECONDS = 10;
 const WHOLE_COMMAND = { model: "mnist_10-4x10.npz", box: "-0.55:0.55" };
 
 /** Building trees on one thread, beside affinitree and nnenum's exact mode. */

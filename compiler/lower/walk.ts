@@ -32,6 +32,9 @@ export interface RegionVisitor {
 /** The labels from the root to a subtree. With its program, this is a unit of work as plain data. */
 export type Prefix = readonly number[];
 
+/** A pooling layer asks thousands, and going round by the kernels for each would add a fifth to its time. */
+const QUESTIONS_PER_MOVE = 16;
+
 /**
  * The one walk over a program's linear regions: depth first, label 0 before label 1, and never down an
  * empty side. What it finds at a node depends only on the path to it, so subtrees can be walked
@@ -90,7 +93,7 @@ export class RegionWalk {
     this.visitor = visitor;
   }
 
-  /** Makes at most `moves` moves, each one step or one decision. Returns true once the walk is over. */
+  /** Makes at most `moves` moves, each one step or a few decisions. Returns true once the walk is over. */
   run(moves = Infinity): boolean {
     const { kernels, workspace, visitor, state } = this;
     const announces = visitor.enter !== undefined;
@@ -146,18 +149,16 @@ export class RegionWalk {
   private operate(step: number, isAnswered: boolean): boolean {
     const operation = this.operations[step] as Operation;
     const cursor = this.loadCursor();
-    if (isAnswered) {
-      operation.answer(cursor, true);
-    } else {
+    if (isAnswered) operation.answer(cursor, true);
+    for (let asked = 0; asked < QUESTIONS_PER_MOVE && cursor.step === step; asked++) {
       const ask = operation.advance(cursor);
+      if (ask === Ask.nothing) break;
       if (ask === Ask.terminal || ask === Ask.undefined) {
         this.report(ask, operation);
         return false;
       }
-      if (ask !== Ask.nothing) {
-        this.storeCursor();
-        operation.answer(cursor, this.kernels.decide(operation.row, operation.noise, ask === Ask.jump) === 1);
-      }
+      this.storeCursor();
+      operation.answer(cursor, this.kernels.decide(operation.row, operation.noise, ask === Ask.jump) === 1);
     }
     this.storeCursor();
     return true;

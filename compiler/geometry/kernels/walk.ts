@@ -85,7 +85,7 @@ export function decisionAt(depth: i32): usize {
   return changetype<usize>(state) + STATE_BYTES + <usize>depth * bytes;
 }
 
-/** A move is one stage or one decision. */
+/** A move is one stage, one decision, one step back, or one turn of the host. */
 export function allowMoves(moves: f64): void {
   movesLeft = moves;
 }
@@ -95,6 +95,7 @@ export function walk(announces: bool): i32 {
   while (movesLeft > 0) {
     if (state.isDone) {
       if (!backtrack()) return FINISHED;
+      movesLeft--;
       if (stageAt(state.step).kind !== RECTIFIERS) return HOST_ANSWER;
       rectify(stageAt(state.step), true);
     }
