@@ -71,7 +71,7 @@ test("a misspelt name gets a squiggle, and the quick fix mends it", async () => 
   await code.page.locator(".action-widget").getByText("Change to").waitFor();
   await code.page.keyboard.press("Enter");
   await expect.poll(lenses).toMatch(/\d+ regions · Preview[\s\S]*✓ holds[\s\S]*✗ violated at s = \[/);
-  expect(await code.page.locator(".view-lines").innerText()).toMatch(/relu\s*→\s3/);
+  await expect.poll(() => code.page.locator(".view-lines").innerText()).toMatch(/relu\s*→\s3/);
 });
 
 test("the preview opens, and follows an edited number", async () => {
