@@ -7,7 +7,6 @@ import type { Plugin } from "esbuild";
 const RARELY_USED: Record<string, string[]> = {
   "node:child_process": ["spawn"],
   "node:worker_threads": ["Worker"],
-  "node:zlib": ["crc32"],
   "fflate/browser": ["Inflate"],
   "../check/spec.js": ["checkFile", "checkSource"],
   "../import/load.js": ["loadFile"],

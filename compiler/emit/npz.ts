@@ -1,4 +1,3 @@
-import { type Checksum, crc32 } from "../crc32.js";
 import { compactStore } from "../tree/copy.js";
 import { FORMAT_NAME, FORMAT_VERSION } from "../tree/file-format.js";
 import { childOf, labelCount, type TreeNames, type TreeStore } from "../tree/store.js";
@@ -8,16 +7,8 @@ import { type ZipEntry, zipChunks } from "./zip.js";
 const SHORT_RUN = 1 << 13;
 const NPY_ALIGNMENT = 64;
 
-/**
- * The npz tree file, as docs/formats.md describes it. Most chunks are views of the store's own pages.
- *
- * @param checksum A faster CRC-32, where the platform has one.
- */
-export function npzChunks(
-  store: TreeStore,
-  names: TreeNames,
-  checksum: Checksum = crc32,
-): Iterable<Uint8Array> {
+/** The npz tree file, as docs/formats.md describes it. Most chunks are views of the store's own pages. */
+export function npzChunks(store: TreeStore, names: TreeNames): Iterable<Uint8Array> {
   const tree = compactStore(store);
   const rowStart = new Int32Array(tree.size + 1);
   const childStart = new Int32Array(tree.size + 1);
@@ -42,7 +33,7 @@ export function npzChunks(
     integers("children", children),
     array("rows", "<f8", [rowStart[tree.size], tree.inDim + 1], () => gathered(runsOfNumbers(tree))),
   ];
-  return zipChunks(entries, checksum);
+  return zipChunks(entries);
 }
 
 function integers(key: string, value: number | Int32Array): ZipEntry {

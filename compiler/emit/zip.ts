@@ -1,6 +1,6 @@
 // A zip archive with nothing compressed, laid out as in PKWARE's APPNOTE, section 4.3.
 
-import type { Checksum } from "../crc32.js";
+import { crc32 } from "../checksum/crc32.js";
 
 export interface ZipEntry {
   /** ASCII only. */
@@ -29,7 +29,6 @@ const FIRST_DAY = (1 << 5) | 1;
 /** @param largestNarrow Sizes and offsets past this take the zip64 form. */
 export function* zipChunks(
   entries: readonly ZipEntry[],
-  checksum: Checksum,
   largestNarrow = LARGEST_NARROW,
 ): Generator<Uint8Array> {
   const directory: Uint8Array[] = [];
@@ -37,7 +36,7 @@ export function* zipChunks(
   for (const entry of entries) {
     const placed = { name: new TextEncoder().encode(entry.name), checksum: 0, size: 0, offset };
     for (const chunk of entry.chunks()) {
-      placed.checksum = checksum(chunk, placed.checksum);
+      placed.checksum = crc32(chunk, placed.checksum);
       placed.size += chunk.length;
     }
     const wide = offset + placed.size > largestNarrow;

@@ -1,10 +1,10 @@
 import { AffTree, treeOf } from "../api/afftree.js";
 import type { DotOptions } from "../emit/dot.js";
-import type { TreeFormat } from "../emit/formats.js";
+import { emitTree, type TreeFormat } from "../emit/formats.js";
 import { PwlError } from "../errors.js";
 import { loadFile } from "../import/load.js";
+import { chooseFormat } from "./choose-format.js";
 import { fileHost } from "./files.js";
-import { chooseFormat, treeChunks } from "./tree-files.js";
 import { replaceFile } from "./write-file.js";
 
 export interface SaveOptions extends DotOptions {
@@ -17,7 +17,7 @@ export async function saveTree(file: string, tree: AffTree, options: SaveOptions
   const { format, labels, depth } = options;
   // The caller may edit the tree while this waits for the disk.
   const { store, names } = treeOf(tree).clone().unwrap();
-  const chunks = await treeChunks(chooseFormat(format, pathOf(file)), store, names, { labels, depth });
+  const chunks = await emitTree(chooseFormat(format, pathOf(file)), store, names, { labels, depth });
   await replaceFile(file, chunks);
 }
 

@@ -1,6 +1,6 @@
+import { emitTree } from "../../compiler/emit/formats.js";
 import { buildTree } from "../../compiler/lower/lower.js";
 import { thisMachine } from "../../compiler/node/machine.js";
-import { treeChunks } from "../../compiler/node/tree-files.js";
 import { type Chunks, replaceFile } from "../../compiler/node/write-file.js";
 import { isTerminal } from "../../compiler/tree/store.js";
 import { preorder } from "../../compiler/tree/traverse.js";
@@ -15,7 +15,7 @@ export async function writeTree(
 ): Promise<Output<"export">> {
   const { program, name, inputs } = await desk.subject(input.name);
   const tree = await buildTree(program, { signal }, thisMachine());
-  await replaceFile(input.file, until(signal, await treeChunks(input.format, tree, { name, inputs }, {})));
+  await replaceFile(input.file, until(signal, await emitTree(input.format, tree, { name, inputs })));
   return { regions: preorder(tree).filter((node) => isTerminal(tree, node)).length };
 }
 

@@ -6,7 +6,6 @@ import Ajv from "ajv";
 import { unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import treeSchema from "../../afftree.schema.json";
-import { crc32 } from "../../compiler/crc32.js";
 import { zipChunks } from "../../compiler/emit/zip.js";
 import { parseJsonTree } from "../../compiler/import/tree/json.js";
 import {
@@ -206,7 +205,7 @@ describe("npz", () => {
 
   test("takes the zip64 form for large entries, which Python reads too", (context) => {
     const entries = Object.entries(unzipSync(bytes)).map(([name, data]) => ({ name, chunks: () => [data] }));
-    const wide = Buffer.concat([...zipChunks(entries, crc32, 500)]);
+    const wide = Buffer.concat([...zipChunks(entries, 500)]);
     expect(wide.length).toBeGreaterThan(bytes.length);
     expect(AffTree.fromNpz(wide).toNpz()).toEqual(bytes);
     const script =
@@ -216,13 +215,6 @@ describe("npz", () => {
     });
     context.skip(Boolean(error), "python3 is not installed");
     expect(stdout.trim()).toBe("None 10");
-  });
-
-  test.skipIf(!zlib.crc32)("has zlib's checksum at every length and alignment", () => {
-    for (let length = 0; length < 70; length++) {
-      const part = bytes.subarray(length, 2 * length);
-      expect(crc32(part, length)).toBe(zlib.crc32(part, length));
-    }
   });
 });
 

@@ -1,9 +1,10 @@
 import type { DotOptions } from "../../emit/dot.js";
+import { emitTree } from "../../emit/formats.js";
 import { PwlError } from "../../errors.js";
 import { buildTree } from "../../lower/lower.js";
+import { chooseFormat } from "../../node/choose-format.js";
 import { jsonOnThreads } from "../../node/json-threads.js";
 import { thisMachine, threadCount } from "../../node/machine.js";
-import { chooseFormat, treeChunks } from "../../node/tree-files.js";
 import { withLimits } from "../limits.js";
 import type { BudgetOptions, SubjectOptions } from "../options.js";
 import { checkDestination, writeOutput } from "../output.js";
@@ -30,6 +31,6 @@ export async function compileCommand(file: string, options: Options): Promise<vo
   const chunks =
     format === "json"
       ? jsonOnThreads(tree, { name, inputs }, threadCount(options.threads))
-      : await treeChunks(format, tree, { name, inputs }, { labels, depth });
+      : await emitTree(format, tree, { name, inputs }, { labels, depth });
   await writeOutput(chunks, out, deadline);
 }

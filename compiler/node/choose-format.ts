@@ -1,8 +1,5 @@
-import * as zlib from "node:zlib";
-import { type EmitOptions, emitTree, formatOfFile, TREE_FORMATS, type TreeFormat } from "../emit/formats.js";
+import { formatOfFile, TREE_FORMATS, type TreeFormat } from "../emit/formats.js";
 import { PwlError } from "../errors.js";
-import type { TreeNames, TreeStore } from "../tree/store.js";
-import type { Chunks } from "./write-file.js";
 
 /** The format that was asked for, or else the one that the file's ending stands for. */
 export function chooseFormat(asked: string | undefined, file: string | undefined): TreeFormat {
@@ -20,14 +17,4 @@ export function chooseFormat(asked: string | undefined, file: string | undefined
       `${hint}; choose one by name`,
     );
   return format;
-}
-
-export function treeChunks(
-  format: TreeFormat,
-  store: TreeStore,
-  names: TreeNames,
-  options: EmitOptions,
-): Promise<Chunks> {
-  // Node has had its own CRC-32 since 20.15.
-  return emitTree(format, store, names, { ...options, checksum: zlib.crc32 });
 }
