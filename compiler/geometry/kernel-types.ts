@@ -18,7 +18,7 @@ export interface Kernels {
   maximizeSlack(index: number, result: Address): number;
   packSlots(to: Address, from: Address, count: number, constantSign: number): number;
   openWalk(stages: Address): Address;
-  decisionAt(depth: number): Address;
+  makeRoomOnPath(decisions: number): void;
   allowMoves(moves: number): void;
   walk(announces: boolean): number;
   decide(slot: Address, usualNoise: number, keepFaces: boolean): number;

@@ -12,6 +12,7 @@ import {
   LABEL,
   PAUSED,
   SHARED_DEPTH,
+  STATE_BYTES,
 } from "../geometry/walk-layout.js";
 import { Workspace } from "../geometry/workspace.js";
 import type { Program } from "../ir/program.js";
@@ -70,8 +71,8 @@ export class RegionWalk {
     this.slots = new SlotRows(this.workspace, program);
     this.operations = operationsOf(program, this.slots);
     this.state = this.kernels.openWalk(writeStages(program, this.slots)) >> 2;
-    this.path = this.kernels.decisionAt(0);
-    this.decisionBytes = this.kernels.decisionAt(1) - this.path;
+    this.path = 4 * this.state + STATE_BYTES;
+    this.decisionBytes = DECISION_BYTES + 8 * this.workspace.stride;
     this.restart([]);
   }
 
@@ -83,10 +84,9 @@ export class RegionWalk {
   restart(prefix: Prefix, visitor: RegionVisitor = this.visitor): void {
     const { workspace, state } = this;
     workspace.reserve(0);
-    for (const [depth, label] of prefix.entries()) {
-      const decision = this.kernels.decisionAt(depth) >> 2;
-      workspace.integers[decision + LABEL] = label;
-    }
+    this.kernels.makeRoomOnPath(prefix.length);
+    for (const [depth, label] of prefix.entries())
+      workspace.integers[(this.decisionAt(depth) >> 2) + LABEL] = label;
     workspace.integers.fill(0, state, state + IS_DONE + 1);
     workspace.integers[state + FLOOR] = prefix.length;
     workspace.integers[state + ANNOUNCED] = -1;
@@ -121,7 +121,7 @@ export class RegionWalk {
 
   /** The label taken at a decision of the present path. */
   labelAt(depth: number): number {
-    return this.workspace.integers[((this.path + depth * this.decisionBytes) >> 2) + LABEL];
+    return this.workspace.integers[(this.decisionAt(depth) >> 2) + LABEL];
   }
 
   labelsAbove(depth: number): number[] {
@@ -131,7 +131,7 @@ export class RegionWalk {
   /** At a terminal: copies the decisions from depth `first` on, each as `[a…, c]` for `a·x <= c`. */
   copyDecisions(first: number, target: Float64Array, at: number): void {
     for (let depth = first; depth < this.depth; depth++, at += this.program.inDim + 1) {
-      target.set(this.slots.read(this.path + depth * this.decisionBytes + DECISION_BYTES, 1, -1), at);
+      target.set(this.slots.read(this.decisionAt(depth) + DECISION_BYTES, 1, -1), at);
     }
   }
 
@@ -143,6 +143,10 @@ export class RegionWalk {
   /** A slot that this path has written, as `[a…, c]` for `a·x + c`. */
   rowOfSlot(slot: number): Float64Array {
     return this.slots.read(this.slots.address(slot), 1, 1).slice();
+  }
+
+  private decisionAt(depth: number): Address {
+    return this.path + depth * this.decisionBytes;
   }
 
   /** One move of a step that the kernels leave to an operation. Returns false if the path ends there. */

@@ -11,4 +11,4 @@ export {
   slackRow,
 } from "./region";
 export { packSlots } from "./slots";
-export { allowMoves, decide, decisionAt, openWalk, walk } from "./walk";
+export { allowMoves, decide, makeRoomOnPath, openWalk, walk } from "./walk";

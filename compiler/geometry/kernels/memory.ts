@@ -34,8 +34,7 @@ export const BOX_IS_TIGHT: usize = 12;
 export const DRIFT: usize = 16;
 /** The size of the largest numbers that the vertex was computed from. */
 export const REACH: usize = 24;
-export const PENDING_NOISE: usize = 32;
-const HEADER_BYTES: usize = 48;
+const HEADER_BYTES: usize = 32;
 
 // Its arrays, by input or by column. They move with `level`.
 export let center: usize = 0;
@@ -48,8 +47,6 @@ export let canRise: usize = 0;
 export let canFall: usize = 0;
 /** How far the column's variable can be from its value, anywhere in the box. */
 export let spans: usize = 0;
-/** The row of a fork whose second side is still to come. */
-export let pending: usize = 0;
 export let columnVariables: usize = 0;
 /** For each input, its column, or the complement of its row's index. */
 export let places: usize = 0;
@@ -232,8 +229,7 @@ function enterLevel(address: usize): void {
   canRise = columnValues + bytes;
   canFall = canRise + bytes;
   spans = canFall + bytes;
-  pending = spans + bytes;
-  columnVariables = pending + bytes;
+  columnVariables = spans + bytes;
   places = columnVariables + (bytes >> 1);
   openBounds = columnVariables + bytes;
   rows = openBounds + bytes;

@@ -24,8 +24,6 @@ import {
   OPEN_BELOW,
   objective,
   openBounds,
-  PENDING_NOISE,
-  pending,
   places,
   pop,
   push,
@@ -168,19 +166,6 @@ function addBound(input: i32, strict: bool, crosses: bool): void {
   const row = rowAt(~place);
   setRowVariable(row, input);
   if (crosses) pivotTo(row, crossingColumn, bound);
-}
-
-/** Goes into the side where `row <= 0` fails, on a new level. `resume` comes back for the other side. */
-export function fork(row: usize, noise: f64): void {
-  scaleRow(pending, row, 1);
-  store<f64>(level, noise, PENDING_NOISE);
-  push();
-  restrict(row, noise, false);
-}
-
-export function resume(): void {
-  pop();
-  restrict(pending, load<f64>(level, PENDING_NOISE), true);
 }
 
 /**

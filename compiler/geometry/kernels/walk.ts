@@ -2,9 +2,9 @@
 // needs the host only once for each region. `../walk-layout.ts` describes the records for the host.
 
 import { settleKinks } from "./layers";
-import { extendReserved, reserve, rowBytes, scaleRow, slotBytes } from "./memory";
+import { extendReserved, pop, push, reserve, rowBytes, scaleRow, slotBytes } from "./memory";
 import { denseProduct } from "./products";
-import { BOTH, fork, HOLDS, restrict, resume, sides } from "./region";
+import { BOTH, HOLDS, restrict, sides } from "./region";
 import { noiseOf, scaleSlot } from "./slots";
 
 // The kinds of stage.
@@ -55,6 +55,7 @@ class State extends Cursor {
 @unmanaged
 class Decision extends Cursor {
   label!: i32;
+  noise!: f64;
 }
 
 const STAGE_BYTES: usize = 48;
@@ -74,15 +75,17 @@ export function openWalk(stagesAt: usize): usize {
   return changetype<usize>(state);
 }
 
-/** The record of the decision at `depth`. Making room for it may move the region. */
-export function decisionAt(depth: i32): usize {
-  const bytes = DECISION_BYTES + rowBytes;
-  while (depth >= pathCapacity) {
+/** This may move the region. */
+export function makeRoomOnPath(decisions: i32): void {
+  while (decisions > pathCapacity) {
     const more = max(pathCapacity, 16);
-    extendReserved(<u64>more * <u64>bytes);
+    extendReserved(<u64>more * <u64>(DECISION_BYTES + rowBytes));
     pathCapacity += more;
   }
-  return changetype<usize>(state) + STATE_BYTES + <usize>depth * bytes;
+}
+
+function decisionAt(depth: i32): usize {
+  return changetype<usize>(state) + STATE_BYTES + <usize>depth * (DECISION_BYTES + rowBytes);
 }
 
 /** A move is one stage, one decision, one step back, or one turn of the host. */
@@ -152,16 +155,18 @@ export function decide(slot: usize, usualNoise: f64, keepFaces: bool): bool {
 
 /** Goes into the side that the prefix names, or else into the side where the row fails. */
 function cut(row: usize, noise: f64): bool {
+  makeRoomOnPath(state.depth + 1);
   const address = decisionAt(state.depth);
   const decision = changetype<Decision>(address);
   copyCursor(decision, state);
   scaleRow(address + DECISION_BYTES, row, 1);
-  if (state.depth++ < state.floor) {
-    restrict(row, noise, decision.label === 1);
-  } else {
+  decision.noise = noise;
+  if (state.depth++ >= state.floor) {
     decision.label = 0;
-    fork(row, noise);
+    // The level below is kept for the second side.
+    push();
   }
+  restrict(row, noise, decision.label === 1);
   return decision.label === 1;
 }
 
@@ -175,7 +180,8 @@ function backtrack(): bool {
     state.announced = state.step;
     state.sharedDepth = min(state.sharedDepth, state.depth);
     state.isDone = 0;
-    resume();
+    pop();
+    restrict(changetype<usize>(decision) + DECISION_BYTES, decision.noise, true);
     return true;
   }
   return false;
