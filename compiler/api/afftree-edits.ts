@@ -1,6 +1,7 @@
+import { formatCount } from "../counts.js";
 import { PwlError } from "../errors.js";
 import { type AffFunc, funcOf } from "../geometry/aff-func.js";
-import { badArgument, counted, dimensionMismatch, wholeNumber } from "../geometry/arguments.js";
+import { badArgument, dimensionMismatch, wholeNumber } from "../geometry/arguments.js";
 import { Polytope } from "../geometry/polytope.js";
 import type { Content } from "../tree/editor.js";
 import { childOf, isTerminal, NO_NODE } from "../tree/store.js";
@@ -55,7 +56,7 @@ export abstract class AffTreeEdits extends AffTreeOutputs {
     const rows =
       kind === "decision" ? decisionRows(content, before.dim) : funcOf(content, before.dim).numbers;
     if (kind === "decision" && content.count !== before.count) {
-      const message = `node ${index} is a decision of ${counted(before.count, "row")}, so it cannot take ${content.count}`;
+      const message = `node ${index} is a decision of ${formatCount(before.count, "row")}, so it cannot take ${content.count}`;
       throw dimensionMismatch(message, "replaceNode drops its children too");
     }
     editor.checkWidth({ kind, rows }, index);

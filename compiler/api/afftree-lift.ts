@@ -1,5 +1,6 @@
+import { formatCount } from "../counts.js";
 import { type AffFunc, funcOf } from "../geometry/aff-func.js";
-import { counted, dimensionMismatch } from "../geometry/arguments.js";
+import { dimensionMismatch } from "../geometry/arguments.js";
 import type { Content, TreeEditor } from "../tree/editor.js";
 import { isTerminal, NO_NODE, type TreeStore } from "../tree/store.js";
 import { childList } from "../tree/traverse.js";
@@ -33,7 +34,7 @@ export function liftAt(editor: TreeEditor, target: number, lift: Lift): void {
     const rows = decisionRows(predicate, base.dim);
     if (predicate.count === own.count) return { kind: "decision", rows };
     throw dimensionMismatch(
-      `the copy of node ${node} has ${counted(predicate.count, "row")}, but must have ${own.count}`,
+      `the copy of node ${node} has ${formatCount(predicate.count, "row")}, but must have ${own.count}`,
     );
   };
   editor.rewrite(target, copyOf(source.root));

@@ -1,7 +1,7 @@
+import { formatCount } from "../counts.js";
 import type { AffFunc } from "../geometry/aff-func.js";
 import {
   badArgument,
-  counted,
   describe,
   dimensionMismatch,
   entriesOf,
@@ -244,7 +244,7 @@ function flatPoints(points: MatrixLike, inDim: number): Float64Array | Float32Ar
   }
   const flat = entriesOf(points, "the points") as ArrayLike<number>;
   if (flat.length % inDim !== 0) {
-    throw dimensionMismatch(`${counted(flat.length, "number")} do not make whole points of ${inDim}`);
+    throw dimensionMismatch(`${formatCount(flat.length, "number")} do not make whole points of ${inDim}`);
   }
   for (let at = 0; at < flat.length; at++) {
     if (!Number.isFinite(flat[at]))

@@ -1,8 +1,8 @@
 import type { Matrix } from "ml-matrix";
+import { formatCount } from "../counts.js";
 import { AffFunc, funcOf, requireChain, requireSameOutputs, type SlicePoint } from "../geometry/aff-func.js";
 import {
   badArgument,
-  counted,
   describe,
   dimension,
   dimensionMismatch,
@@ -262,7 +262,7 @@ export class AffTree extends AffTreeEdits {
     const store = this.editor.settled();
     if (treeOf(other).inDim() !== store.inDim) {
       throw dimensionMismatch(
-        `one function has ${counted(store.inDim, "input")}, and the other ${other.inDim()}`,
+        `one function has ${formatCount(store.inDim, "input")}, and the other ${other.inDim()}`,
       );
     }
     requireSameOutputs(store.outDim, other.outDim());

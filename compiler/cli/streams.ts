@@ -9,8 +9,11 @@ const DESCRIPTORS = { stdout: 1, stderr: 2 } as const;
 
 type StreamName = keyof typeof DESCRIPTORS;
 
+const terminals: Partial<Record<StreamName, boolean>> = {};
+
 export function isTerminal(name: StreamName): boolean {
-  return fstatSync(DESCRIPTORS[name]).isCharacterDevice() && process[name].isTTY === true;
+  terminals[name] ??= fstatSync(DESCRIPTORS[name]).isCharacterDevice() && process[name].isTTY === true;
+  return terminals[name];
 }
 
 export function wantsColor(name: StreamName): boolean {

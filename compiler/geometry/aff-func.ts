@@ -1,7 +1,7 @@
+import { formatCount } from "../counts.js";
 import { AffineRows, rowsOfProduct, TrustedRows } from "./affine-rows.js";
 import {
   badArgument,
-  counted,
   describe,
   dimension,
   dimensionMismatch,
@@ -182,16 +182,16 @@ export function funcOf(func: unknown, inDim?: number): AffFunc {
     );
   }
   if (inDim === undefined || func.dim === inDim) return func;
-  throw dimensionMismatch(`the function takes ${counted(func.dim, "input")}, but must take ${inDim}`);
+  throw dimensionMismatch(`the function takes ${formatCount(func.dim, "input")}, but must take ${inDim}`);
 }
 
 export function requireChain(outputs: number, inputs: number): void {
   if (outputs === inputs) return;
-  const first = `the first function gives ${counted(outputs, "output")}`;
-  throw dimensionMismatch(`${first}, but the second takes ${counted(inputs, "input")}`);
+  const first = `the first function gives ${formatCount(outputs, "output")}`;
+  throw dimensionMismatch(`${first}, but the second takes ${formatCount(inputs, "input")}`);
 }
 
 export function requireSameOutputs(left: number, right: number): void {
   if (left !== right)
-    throw dimensionMismatch(`one function has ${counted(left, "output")}, and the other ${right}`);
+    throw dimensionMismatch(`one function has ${formatCount(left, "output")}, and the other ${right}`);
 }

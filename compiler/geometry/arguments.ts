@@ -1,6 +1,7 @@
 // What the library's callers pass in, checked and copied. Plain JavaScript can pass anything.
 
 import type { AbstractMatrix } from "ml-matrix";
+import { formatCount } from "../counts.js";
 import { PwlError } from "../errors.js";
 
 /** A list of numbers, or an `ml-matrix` matrix of one row or one column. */
@@ -20,8 +21,6 @@ const MOST_NUMBERS = 2 ** 27;
 
 export const badArgument = (message: string, hint?: string): PwlError =>
   new PwlError("bad-argument", message, hint);
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export const dimensionMismatch = (message: string, hint?: string): PwlError =>
   new PwlError("dimension-mismatch", message, hint);
@@ -60,7 +59,7 @@ export function entriesOf(list: unknown, what: string, length?: number): ArrayLi
   const entries = isMatrix(list) && list.isVector() ? list.to1DArray() : list;
   if (!isList(entries)) throw badArgument(`${what} must be a list, not ${describe(list)}`);
   if (length === undefined || entries.length === length) return entries;
-  throw dimensionMismatch(`${what} has ${counted(entries.length, "component")}, but must have ${length}`);
+  throw dimensionMismatch(`${what} has ${formatCount(entries.length, "component")}, but must have ${length}`);
 }
 
 /** The vector itself, not a copy, where it is a list. */

@@ -1,5 +1,6 @@
 import { Matrix } from "ml-matrix";
-import { counted, dimensionMismatch, isMatrix, linesOf, type MatrixLike, wholeNumber } from "./arguments.js";
+import { formatCount } from "../counts.js";
+import { dimensionMismatch, isMatrix, linesOf, type MatrixLike, wholeNumber } from "./arguments.js";
 import type { Polytope } from "./polytope.js";
 import { dot } from "./rows.js";
 
@@ -16,7 +17,7 @@ export function mirrorPoints(
   const lines = linesOf(columns, "the points");
   if (lines.length !== polytope.dim) {
     throw dimensionMismatch(
-      `the points have ${counted(lines.length, "row")}, but the polytope has ${counted(polytope.dim, "dimension")}`,
+      `the points have ${formatCount(lines.length, "row")}, but the polytope has ${formatCount(polytope.dim, "dimension")}`,
       "each column is a point",
     );
   }

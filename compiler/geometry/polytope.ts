@@ -1,8 +1,8 @@
+import { formatCount } from "../counts.js";
 import { AffFunc, funcOf, requireChain } from "./aff-func.js";
 import { AffineRows, rowsOfProduct, TrustedRows } from "./affine-rows.js";
 import {
   badArgument,
-  counted,
   describe,
   dimension,
   dimensionMismatch,
@@ -228,5 +228,5 @@ export function polytopeOf(polytope: unknown, dim?: number): Polytope {
     );
   }
   if (dim === undefined || polytope.dim === dim) return polytope;
-  throw dimensionMismatch(`the polytope has ${counted(polytope.dim, "dimension")}, but must have ${dim}`);
+  throw dimensionMismatch(`the polytope has ${formatCount(polytope.dim, "dimension")}, but must have ${dim}`);
 }

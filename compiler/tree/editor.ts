@@ -1,4 +1,5 @@
-import { counted, dimensionMismatch } from "../geometry/arguments.js";
+import { formatCount } from "../counts.js";
+import { dimensionMismatch } from "../geometry/arguments.js";
 import { cloneStore, mapRows } from "./copy.js";
 import {
   addNode,
@@ -100,7 +101,7 @@ export class TreeEditor {
     for (const node of open) {
       if (store.rowCount[node] === width) continue;
       throw dimensionMismatch(
-        `node ${node} is a terminal with ${counted(store.rowCount[node], "output")}, but another has ${width}`,
+        `node ${node} is a terminal with ${formatCount(store.rowCount[node], "output")}, but another has ${width}`,
         "give it children if it is meant as a decision",
       );
     }
@@ -120,7 +121,7 @@ export class TreeEditor {
     });
     if (staying === 0) return;
     throw dimensionMismatch(
-      `the function has ${counted(width, "output")}, but the tree's terminals have ${store.outDim}`,
+      `the function has ${formatCount(width, "output")}, but the tree's terminals have ${store.outDim}`,
       "applyFunc changes all terminals at once; for a decision, pass a Polytope",
     );
   }

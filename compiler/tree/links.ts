@@ -1,8 +1,7 @@
 // Nodes from outside may be linked in any way at all.
 
-import { grouped } from "../counts.js";
+import { formatCount, grouped } from "../counts.js";
 import { LimitError, PwlError } from "../errors.js";
-import { counted } from "../geometry/arguments.js";
 import { placeCopy } from "./copy.js";
 import { childOf, labelCount, MAX_DECISION_ROWS, NO_NODE, setChild, type TreeStore } from "./store.js";
 import { forEachNode } from "./traverse.js";
@@ -27,7 +26,7 @@ export function checkDecision(node: number, rows: number, children: number): voi
   if (children !== 1 << rows) {
     throw wrongShape(
       node,
-      `a decision of ${counted(rows, "row")} has ${1 << rows} children, not ${children}`,
+      `a decision of ${formatCount(rows, "row")} has ${1 << rows} children, not ${children}`,
     );
   }
 }

@@ -1,4 +1,5 @@
-import { counted, describe, isList } from "../geometry/arguments.js";
+import { formatCount } from "../counts.js";
+import { describe, isList } from "../geometry/arguments.js";
 import { checkDecision, invalidTree, wrongShape } from "./links.js";
 import { addNode, createStore, NO_NODE, setChild, type TreeStore } from "./store.js";
 
@@ -49,7 +50,7 @@ export class RawNodeReader {
     store.outDim ||= matrix.length;
     if (matrix.length !== store.outDim) {
       throw this.wrong(
-        `"matrix" has ${counted(matrix.length, "row")}, but the tree has ${counted(store.outDim, "output")}`,
+        `"matrix" has ${formatCount(matrix.length, "row")}, but the tree has ${formatCount(store.outDim, "output")}`,
       );
     }
     addNode(store, "terminal", rows);
@@ -78,7 +79,7 @@ export class RawNodeReader {
     const { store } = this;
     if (constants.length !== matrix.length) {
       throw this.wrong(
-        `"${matrixKey}" has ${counted(matrix.length, "row")}, but "${key}" has ${counted(constants.length, "number")}`,
+        `"${matrixKey}" has ${formatCount(matrix.length, "row")}, but "${key}" has ${formatCount(constants.length, "number")}`,
       );
     }
     if (matrix.length === 0) throw this.wrong(`"${matrixKey}" has no rows`);
@@ -101,7 +102,7 @@ export class RawNodeReader {
     store.inDim ||= row.length;
     if (row.length !== store.inDim) {
       throw this.wrong(
-        `a row of "${key}" has ${counted(row.length, "number")}, but the tree has ${counted(store.inDim, "input")}`,
+        `a row of "${key}" has ${formatCount(row.length, "number")}, but the tree has ${formatCount(store.inDim, "input")}`,
       );
     }
   }
