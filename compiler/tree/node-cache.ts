@@ -16,6 +16,7 @@ import { childOf, isTerminal, NO_NODE, type TreeStore } from "./store.js";
 
 interface Kernels {
   memory: WebAssembly.Memory;
+  workingBytes(count: number, inDim: number): number;
   evaluate(tree: number, count: number, inDim: number, outDim: number, ...addresses: number[]): void;
 }
 
@@ -39,9 +40,11 @@ export interface CachedTree {
 export class NodeCache {
   private readonly kernels: Kernels;
   /** All of memory. These change when it grows. */
-  doubles = new Float64Array(0);
+  private doubles = new Float64Array(0);
   private integers = new Int32Array(0);
   usedBytes = 0;
+  /** Where a block of points is worked on. All trees share it. */
+  private workspace = { address: 0, bytes: 0 };
   private running?: CachedTree;
 
   constructor() {
@@ -50,13 +53,14 @@ export class NodeCache {
       this.integers[link >> 2] = target;
       return target;
     };
-    const instance = new WebAssembly.Instance(compileKernels(KERNELS_BASE64), { index: { fetchNode } });
+    const instance = new WebAssembly.Instance(compileKernels(KERNELS_BASE64), { nodes: { fetchNode } });
     this.kernels = instance.exports as unknown as Kernels;
   }
 
-  /** Every `CachedTree` and address is then void. */
+  /** Every `CachedTree` is then void. */
   clear(): void {
     this.usedBytes = 0;
+    this.workspace = { address: 0, bytes: 0 };
   }
 
   add(store: TreeStore): CachedTree {
@@ -67,22 +71,36 @@ export class NodeCache {
     return { store, address, parts: [] };
   }
 
+  evaluate(tree: CachedTree, points: Float64Array | Float32Array, values: Float64Array): void {
+    const { inDim, outDim } = tree.store;
+    const count = points.length / inDim;
+    const workingBytes = this.kernels.workingBytes(count, inDim);
+    const room = this.claimWorkspace(workingBytes + 8 * (points.length + 1 + values.length));
+    const pointsAt = (room + workingBytes) >> 3;
+    const valuesAt = pointsAt + points.length + 1;
+    this.doubles.set(points, pointsAt);
+    this.doubles[valuesAt - 1] = 0;
+    this.running = tree;
+    try {
+      this.kernels.evaluate(tree.address, count, inDim, outDim, 8 * pointsAt, 8 * valuesAt, room);
+    } finally {
+      this.running = undefined;
+    }
+    values.set(this.doubles.subarray(valuesAt, valuesAt + values.length));
+  }
+
+  /** It at least doubles, so that the ones left behind do not add up. */
+  private claimWorkspace(bytes: number): number {
+    if (bytes > this.workspace.bytes) this.workspace = { address: this.claim(2 * bytes), bytes: 2 * bytes };
+    return this.workspace.address;
+  }
+
   /** The address of this many bytes, which may hold anything. */
-  claim(bytes: number): number {
+  private claim(bytes: number): number {
     const address = this.usedBytes;
     if (address + bytes > this.doubles.byteLength) this.grow(address + bytes);
     this.usedBytes += Math.ceil(bytes / LINE_BYTES) * LINE_BYTES;
     return address;
-  }
-
-  /** @param addresses Those of the points, their values and the list of travellers, as the kernel describes them. */
-  evaluate(tree: CachedTree, count: number, addresses: number[]): void {
-    this.running = tree;
-    try {
-      this.kernels.evaluate(tree.address, count, tree.store.inDim, tree.store.outDim, ...addresses);
-    } finally {
-      this.running = undefined;
-    }
   }
 
   /** Returns the link to the copy. */

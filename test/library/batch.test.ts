@@ -60,8 +60,10 @@ test("trees in turn keep their own values, also when their copied nodes are drop
   const random = seeded(2);
   const nodes = times(5, (index) => randomNodes(random, index + 1, 2));
   const trees = nodes.map((list, index) => AffTree.fromTree(list, index + 1));
-  // Each clone takes about 100 kB of the cache, so these fill it twice.
-  for (let turn = 0; turn < 3000; turn++) {
+  // Each clone of this takes 1 MB of the cache, so they fill it twice.
+  const ballast = AffTree.fromAff(aff(times(250, () => times(500, () => 1))));
+  for (let turn = 0; turn < 300; turn++) {
+    expect(ballast.clone().evaluateBatch(times(500, () => turn))[249]).toBe(500 * turn);
     const index = turn % trees.length;
     const points = gridPoints(random, index + 1, 3);
     const expected = points.flatMap((x) => valueOfNodes(nodes[index], x) ?? [NaN, NaN]).map((y) => y + 0);
@@ -70,14 +72,50 @@ test("trees in turn keep their own values, also when their copied nodes are drop
   }
 });
 
-test("a batch of many blocks has the bits of single evaluation", () => {
+test.each([
+  [3, 40_000],
+  [200, 6001],
+])("a batch of several blocks over %i inputs has the bits of single evaluation", (inDim, count) => {
   const random = seeded(1);
   const matrix = (rows, columns) => times(rows, () => times(columns, () => random.between(-1, 1)));
-  const tree = AffTree.fromAff(aff(matrix(6, 200))).compose(schema.relu(6));
-  const points = Float32Array.from({ length: 200 * 6001 }, () => random.between(-1, 1));
-  const single = times(6001, (i) => tree.evaluate(points.subarray(200 * i, 200 * (i + 1)))).flat();
+  const tree = AffTree.fromAff(aff(matrix(6, inDim))).compose(schema.relu(6));
+  const points = Float32Array.from({ length: inDim * count }, () => random.between(-1, 1));
+  const single = times(count, (i) => tree.evaluate(points.subarray(inDim * i, inDim * (i + 1)))).flat();
   expect(tree.evaluateBatch(points).findIndex((value, at) => !Object.is(value, single[at]))).toBe(-1);
   expect(tree.evaluateBatch([])).toHaveLength(0);
+});
+
+test("a batch of any size and order is divided rightly, however few points go one way", async () => {
+  const tree = await compile("fn f(x, y) = if x <= 0 then max(x, y) else 1 + min(x, y)");
+  const random = seeded(3);
+  for (let count = 1; count < 300; count += random.integer(1, 3)) {
+    const share = random.pick([0, 0.01, 0.5, 0.99, 1]);
+    const points = times(count, () => [
+      random.integer(0, 2) * (random.next() < share ? -1 : 1),
+      random.integer(-2, 2),
+    ]);
+    expectSingleBits(tree, points);
+    expectSingleBits(
+      tree,
+      points.toSorted(([a], [b]) => a - b),
+    );
+  }
+});
+
+test("a batch goes down a path thousands of decisions deep", () => {
+  const steps = 5000;
+  const nodes = times(steps, (step) => [
+    { lhs: [[1]], rhs: [step], children: [2 * step + 2, 2 * step + 1] },
+    { matrix: [[0]], bias: [step] },
+  ]).flat();
+  const tree = AffTree.fromJson(
+    JSON.stringify({
+      ...JSON.parse(schema.relu(1).toJson()),
+      nodes: [...nodes, { matrix: [[0]], bias: [steps] }],
+    }),
+  );
+  const points = times(steps + 1, (step) => (step * 7) % (steps + 1));
+  expect([...tree.evaluateBatch(points)]).toEqual(points);
 });
 
 test("a batch may be written over its own points", () => {
