@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { createVSIX } from "@vscode/vsce";
 import { build } from "esbuild";
 import { buildKernels } from "./build-kernels.js";
-import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
+import { FOR_NODE, SERVER_ENTRIES, THREADS, WITH_REQUIRE } from "./bundles.js";
 import { NOTICES_FILE, noticesOf } from "./notices.js";
 
 const OUT = "vscode-extension/dist";
@@ -18,10 +18,11 @@ const results = await Promise.all([
   build({
     ...FOR_NODE,
     ...WITH_REQUIRE,
-    entryPoints: { ...SERVER_ENTRIES, ...THREAD_ENTRIES },
+    entryPoints: SERVER_ENTRIES,
     outdir: `${OUT}/server`,
     metafile: true,
   }),
+  build({ ...FOR_NODE, ...THREADS, outdir: `${OUT}/server`, metafile: true }),
   build({
     ...common,
     entryPoints: ["vscode-extension/client/extension.ts"],

@@ -3,7 +3,7 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { buildKernels } from "./build-kernels.js";
-import { FOR_NODE, SERVER_ENTRIES, THREAD_ENTRIES, WITH_REQUIRE } from "./bundles.js";
+import { FOR_NODE, ONE_COMMONJS_FILE, SERVER_ENTRIES, THREADS, WITH_REQUIRE } from "./bundles.js";
 import { saveCodeCache } from "./code-cache.js";
 import { loadOnUse } from "./load-on-use.js";
 import { NOTICES_FILE, noticesOf } from "./notices.js";
@@ -16,9 +16,7 @@ const LIBRARY: BuildOptions = {
     index: "compiler/index.ts",
     node: "compiler/node/index.ts",
     prettier: "grammar/prettier/index.ts",
-    "json-worker": "compiler/node/json-worker.ts",
     "audit-worker": "compiler/node/audit/worker.ts",
-    ...THREAD_ENTRIES,
   },
   chunkNames: "library-[hash]",
 };
@@ -46,12 +44,7 @@ const SHORT_COMMAND: BuildOptions = {
   minify: true,
 };
 
-const LAUNCHER: BuildOptions = {
-  entryPoints: { pwl: "compiler/cli/launcher.ts" },
-  splitting: false,
-  format: "cjs",
-  outExtension: { ".js": ".cjs" },
-};
+const LAUNCHER: BuildOptions = { entryPoints: { pwl: "compiler/cli/launcher.ts" }, ...ONE_COMMONJS_FILE };
 
 const SERVER: BuildOptions = { entryPoints: SERVER_ENTRIES, chunkNames: "server-[hash]", ...WITH_REQUIRE };
 
@@ -64,7 +57,7 @@ function escapeToAscii(file: string): void {
 await buildKernels();
 rmSync("dist", { recursive: true, force: true });
 const results = await Promise.all(
-  [LIBRARY, COMMAND, SHORT_COMMAND, LAUNCHER, SERVER].map((options) =>
+  [LIBRARY, COMMAND, SHORT_COMMAND, LAUNCHER, THREADS, SERVER].map((options) =>
     build({ ...COMMON, ...options, metafile: true }),
   ),
 );

@@ -1,6 +1,6 @@
 import type { BuildOptions } from "esbuild";
 
-// Chunks stay beside the entries, so that a worker is always `./name.js` from any of them.
+// Chunks stay beside the entries, so that a worker is always `./name` from any of them.
 export const FOR_NODE: BuildOptions = {
   bundle: true,
   splitting: true,
@@ -18,10 +18,16 @@ export const WITH_REQUIRE: BuildOptions = {
   },
 };
 
+export const ONE_COMMONJS_FILE: BuildOptions = {
+  splitting: false,
+  format: "cjs",
+  outExtension: { ".js": ".cjs" },
+};
+
 export const SERVER_ENTRIES = { lsp: "lsp/main.ts", "lsp-worker": "lsp/worker/main.ts" };
 
-/** The threads that share a compile or a proof. */
-export const THREAD_ENTRIES = {
-  "crew-worker": "compiler/node/crew-worker.ts",
-  "search-worker": "compiler/node/search-worker.ts",
+/** For `startThread`. Each is one CommonJS file, which starts a quarter sooner than ES modules do. */
+export const THREADS: BuildOptions = {
+  entryPoints: ["crew", "json", "search"].map((name) => `compiler/node/${name}-worker.ts`),
+  ...ONE_COMMONJS_FILE,
 };

@@ -1,4 +1,4 @@
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import type { Piece } from "../lower/harvest.js";
 import type { Job } from "../lower/job.js";
 import type { Crew } from "../lower/lower.js";
@@ -14,6 +14,7 @@ import {
   WANTED,
 } from "./crew-protocol.js";
 import { receiveError } from "./posted-error.js";
+import { startThread } from "./start-thread.js";
 
 const CHECK_EVERY_MILLISECONDS = 10;
 
@@ -31,7 +32,7 @@ export class ThreadCrew implements Crew {
   constructor(job: Job, keepsTree: boolean, size: number) {
     const workerData: CrewSetup = { job, keepsTree, counters: this.counters };
     this.workers = Array.from({ length: size }, () => {
-      const worker = new Worker(new URL("./crew-worker.js", import.meta.url), { workerData, execArgv: [] });
+      const worker = startThread("crew", workerData);
       worker.on("message", (message: CrewMessage) => this.receive(worker, message));
       worker.on("error", (error: Error) => {
         this.failure = error;

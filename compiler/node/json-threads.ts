@@ -1,4 +1,3 @@
-import { Worker } from "node:worker_threads";
 import { jsonChunks, jsonHead, jsonOfRun, type NodeRun, nodeRuns } from "../emit/json.js";
 import { TextBuffer } from "../emit/text-buffer.js";
 import { compactStore } from "../tree/copy.js";
@@ -13,6 +12,7 @@ import {
   type TreeNames,
   type TreeStore,
 } from "../tree/store.js";
+import { startThread } from "./start-thread.js";
 import type { Output } from "./write-file.js";
 
 /** With fewer, the text is done before a thread has started. */
@@ -66,7 +66,7 @@ function copyOf(whole: TreeStore, { first, end, endsTree }: NodeRun): PostedRun 
 }
 
 class Helper {
-  readonly worker = new Worker(new URL("./json-worker.js", import.meta.url), { execArgv: [] });
+  readonly worker = startThread("json");
   readonly replies: { resolve: (text: Uint8Array) => void; reject: (error: Error) => void }[] = [];
 
   constructor() {

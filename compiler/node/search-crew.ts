@@ -1,4 +1,4 @@
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import type { Cell } from "../verify/cell.js";
 import type { Finding } from "../verify/goal.js";
 import type { SearchCrew, SearchMachine } from "../verify/search.js";
@@ -7,6 +7,7 @@ import type { Task } from "../verify/task.js";
 import { threadCount } from "./machine.js";
 import { receiveError } from "./posted-error.js";
 import type { Order, Report } from "./search-protocol.js";
+import { startThread } from "./start-thread.js";
 
 const LONGEST_WAIT_MILLISECONDS = 20;
 
@@ -32,10 +33,7 @@ class SearchThreads implements SearchCrew {
 
   constructor(task: Task, size: number) {
     this.members = Array.from({ length: size }, () => {
-      const worker = new Worker(new URL("./search-worker.js", import.meta.url), {
-        workerData: task,
-        execArgv: [],
-      });
+      const worker = startThread("search", task);
       const member: Member = { worker, state: "starting", regions: 0 };
       worker.on("message", (report: Report) => {
         this.inbox.push({ member, report });
