@@ -1,8 +1,9 @@
-import { rmSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { dataPath, hasData, NO_DATA } from "../support/data.js";
+import { hasData, LARGE_JOB, NO_DATA } from "../support/data.js";
 import {
+  freshFile,
   mediansInTurn,
   type PeakRun,
   PWL,
@@ -13,9 +14,8 @@ import {
 } from "../support/process.js";
 import { formatCount, formatRatio, formatSeconds, printTable } from "../support/table.js";
 
-/** ACAS Xu 4_6 over the box of property 2, and over a part of it with about a tenth of the regions. */
-const MODEL = dataPath("acasxu", "ACASXU_run2a_4_6_batch_2000.onnx");
-const LARGE = "--box=0.6:0.679857769,-0.5:0.5,-0.5:0.5,0.45:0.5,-0.5:-0.45";
+const { model: MODEL, box: LARGE } = LARGE_JOB;
+/** A part of that box, with about a tenth of the regions. */
 const SMALL = "--box=0.6:0.679857769,-0.5:0.5,0.38:0.5,0.45:0.5,-0.5:-0.45";
 
 interface Stats {
@@ -25,13 +25,12 @@ interface Stats {
   decisions: number;
 }
 
-/** Start-up, threads, and how time and memory grow with the tree. Every time is of a whole process. */
+/** Start-up, and how time and memory grow with the tree. Every time is of a whole process. */
 export async function run(): Promise<void> {
   const folder = scratchFolder();
   startUp(folder);
   if (!hasData) return console.error(NO_DATA);
   growth(folder);
-  threads(folder);
 }
 
 function startUp(folder: string): void {
@@ -54,13 +53,6 @@ function startUp(folder: string): void {
       ...[seconds, bare, seconds - bare].map(formatSeconds),
     ]),
   );
-}
-
-/** Freeing an old file is the file system's work, so it is done before the clock starts. */
-function freshFile(folder: string, name: string): string {
-  const file = join(folder, name);
-  rmSync(file, { force: true });
-  return file;
 }
 
 function growth(folder: string): void {
@@ -116,29 +108,4 @@ function readBack(file: string, regions: number): PeakRun {
   const run = runNodeWithPeak(["--input-type=module", "-e", script, file]);
   if (Number(run.stdout) !== regions) throw new Error(`${file} came back with ${run.stdout} regions`);
   return run;
-}
-
-function threads(folder: string): void {
-  const jobs = {
-    "ACAS Xu 4_6, property 2": [MODEL, LARGE],
-    "mnist_20-4x10.npz, -0.4:0.4": [dataPath("affinitree", "mnist_20-4x10.npz"), "--box=-0.4:0.4"],
-  };
-  const rows = Object.entries(jobs).flatMap(([name, job]) =>
-    [undefined, "npz", "json"].map((format) => {
-      const command = (): string[] =>
-        format ? ["compile", "-o", freshFile(folder, `tree.${format}`)] : ["stats"];
-      const [one, two] = mediansInTurn(
-        3,
-        ["1", "2"].map((count) => () => runPwl([...command(), ...job, "--threads", count])),
-      ).map(({ seconds }) => seconds);
-      return [
-        name,
-        format ? `compile to ${format}` : "stats",
-        formatSeconds(one),
-        formatSeconds(two),
-        formatRatio(one / two),
-      ];
-    }),
-  );
-  printTable(["Job", "Work", "One thread", "Two threads", "Ratio"], rows);
 }

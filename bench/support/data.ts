@@ -32,3 +32,9 @@ export function countedNetworks(): CountedNetwork[] {
 export function boxOption(box: string): string[] {
   return box ? [`--box=${box}`] : [];
 }
+
+/** ACAS Xu 4_6 over the box of property 2, which has over a million regions. */
+export const LARGE_JOB: { model: string; box: string } = {
+  model: dataPath("acasxu", "ACASXU_run2a_4_6_batch_2000.onnx"),
+  box: "--box=0.6:0.679857769,-0.5:0.5,-0.5:0.5,0.45:0.5,-0.5:-0.45",
+};

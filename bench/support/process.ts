@@ -77,3 +77,10 @@ export function scratchFolder(): string {
   process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
+
+/** Freeing an old file is the file system's work, so it is done before the clock starts. */
+export function freshFile(folder: string, name: string): string {
+  const file = join(folder, name);
+  rmSync(file, { force: true });
+  return file;
+}
