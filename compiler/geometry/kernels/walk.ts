@@ -163,7 +163,7 @@ function cut(row: usize, noise: f64): bool {
   decision.noise = noise;
   if (state.depth++ >= state.floor) {
     decision.label = 0;
-    // The level below is kept for the second side.
+    // The second side will start from the present level.
     push();
   }
   restrict(row, noise, decision.label === 1);
