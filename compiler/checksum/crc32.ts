@@ -16,7 +16,7 @@ const REMAINDER_BYTES = 4;
 let loaded: { kernels: Kernels; block: Uint8Array } | undefined;
 
 /**
- * The checksum of zip and gzip. Node's own is slower, and a browser has none.
+ * The checksum of zip and gzip. Node 20's own is slower, and a browser has none.
  *
  * @param previous The result for the bytes before these.
  */
