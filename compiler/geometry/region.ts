@@ -1,7 +1,7 @@
 import { type Address, AT_MAXIMUM, BOTH, FAILS, HOLDS, UNBOUNDED } from "./kernel-types.js";
 import { Workspace } from "./workspace.js";
 
-export { BOTH, FAILS, HOLDS };
+export { FAILS, HOLDS };
 
 /**
  * How far a row's numbers may be from the truth, relative to their size. A difference within this

@@ -11,7 +11,7 @@ export class SlotRows {
   /** A spare slot, for the row whose sign is in question. */
   readonly question: number;
   /** A row, and after it the largest term that was summed into it. */
-  readonly slotBytes: number;
+  private readonly slotBytes: number;
   private readonly termSlots: Address;
   private readonly termWeights: Address;
   private termCount = 0;

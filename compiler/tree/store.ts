@@ -166,14 +166,14 @@ export function withLength(array: Int32Array, length: number): Int32Array {
   return longer;
 }
 
-/** The label that the decision `node` gives the point at `x[start…]`. */
-export function labelAt(store: TreeStore, node: number, x: ArrayLike<number>, start = 0): number {
+/** The label that the decision `node` gives the point `x`. */
+export function labelAt(store: TreeStore, node: number, x: ArrayLike<number>): number {
   const numbers = store.pages[store.page[node]];
   let at = store.offset[node];
   let label = 0;
   for (let row = 0; row < store.rowCount[node]; row++) {
     let sum = 0;
-    for (let j = 0; j < store.inDim; j++) sum += numbers[at++] * x[start + j];
+    for (let j = 0; j < store.inDim; j++) sum += numbers[at++] * x[j];
     if (sum <= numbers[at++]) label |= 1 << row;
   }
   return label;

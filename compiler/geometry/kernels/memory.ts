@@ -174,9 +174,14 @@ export function reserve(bytes: usize): usize {
 
 /** Makes the last reservation longer by a multiple of 16 bytes, and keeps the region. */
 export function extendReserved(bytes: u64): void {
-  ensureMemory(<u64>rowsEnd() + bytes);
-  memory.copy(constraints + <usize>bytes, constraints, rowsEnd() - constraints);
+  moveUp(constraints, bytes);
   constraints += <usize>bytes;
+}
+
+/** Opens a gap at `start`, which is not above the stack. */
+function moveUp(start: usize, bytes: u64): void {
+  ensureMemory(<u64>rowsEnd() + bytes);
+  memory.copy(start + <usize>bytes, start, rowsEnd() - start);
   stack += <usize>bytes;
   enterLevel(level + <usize>bytes);
 }
@@ -197,11 +202,7 @@ export function pop(): void {
 export function makeRoomForConstraint(): void {
   if (load<i32>(level, CONSTRAINT_COUNT) === constraintCapacity) {
     constraintCapacity *= 2;
-    const shift = constraintAt(constraintCapacity) - stack;
-    ensureMemory(<u64>rowsEnd() + <u64>shift);
-    memory.copy(stack + shift, stack, rowsEnd() - stack);
-    stack += shift;
-    enterLevel(level + shift);
+    moveUp(stack, <u64>(constraintAt(constraintCapacity) - stack));
   }
   ensureMemory(<u64>rowsEnd() + <u64>recordBytes);
 }
